@@ -1,0 +1,3 @@
+//! The `erk` command.
+
+fn main() {}

@@ -1,0 +1,14 @@
+//! Problems, operators, matrix functions and drivers. It knows no tableau.
+//!
+//! This crate serves `erk`, which re-exports the stable part. It is not a stable interface.
+
+mod error;
+mod function;
+mod kernel;
+mod operator;
+mod scalar;
+mod vector;
+
+pub use error::{Error, ErrorKind};
+pub use operator::Operator;
+pub use scalar::Scalar;

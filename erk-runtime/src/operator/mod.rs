@@ -1,0 +1,90 @@
+//! The linear part M. Each kind of operator is one [`Engine`], in one file.
+
+use crate::error::Error;
+use crate::function::{Function, Term};
+use crate::scalar::Scalar;
+use crate::vector::Vector;
+
+/// The linear part M of a problem. It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the linear part M of a problem",
+    note = "pass, by value, a square `SMatrix`, a `DMatrix`, an `erk::Diagonal`, an \
+            `erk::MatrixFree`, an `erk::Transform`, or with the feature `sparse` a `CsrMatrix`"
+)]
+pub trait Operator: Sized {
+    /// The type of the state's components.
+    type Scalar: Scalar;
+    /// The form that M takes for solving.
+    #[doc(hidden)]
+    type Engine: Engine<Scalar = Self::Scalar>;
+
+    /// Checks M and puts it in that form.
+    #[doc(hidden)]
+    fn into_engine(self) -> Result<Self::Engine, Error>;
+}
+
+/// What a step did, and whether it may be trusted.
+#[derive(Debug, Default)]
+pub struct Tally {
+    /// Products by M, those inside the action of a matrix function included.
+    pub(crate) products: u64,
+    /// The first failure. The step runs on, with `apply` free to return at once.
+    pub(crate) failure: Option<Error>,
+}
+
+/// Applies M and functions of it.
+///
+/// A clone shares M and owns its work space. A result depends on nothing from before `begin`.
+pub trait Engine {
+    /// The type of the state's components.
+    type Scalar: Scalar;
+    /// The storage of a state.
+    type Vector: Vector<Scalar = Self::Scalar>;
+    /// A method's functions, made ready for one step size. The driver caches and shares them.
+    type Tables: Send + Sync;
+
+    /// The dimension of the state, at least 1.
+    fn dimension(&self) -> usize;
+
+    /// ‖M‖ or an estimate of it, for advice in errors.
+    fn norm(&mut self) -> f64;
+
+    /// Starts a solve: allocates work space, and sets the relative error allowed in an action.
+    fn begin(&mut self, _functions: &[Function], _tolerance: f64) {}
+
+    /// The number of steps of size `h` from which forming the functions is cheaper than their
+    /// action: 0 if they are always formed, infinite if they never are.
+    fn break_even(&mut self, _functions: &[Function], _h: f64) -> f64 {
+        0.0
+    }
+
+    /// How many sizes an adaptive solve may use between h and 2h: few where a new one is dear.
+    fn rungs_per_octave(&self) -> u32 {
+        4
+    }
+
+    /// Makes `functions` ready for the signed step `h`. An engine with a choice forms them if
+    /// `form` is set. Overflow is an error of kind `NotFinite`, or infinities in the tables.
+    fn tabulate(
+        &mut self,
+        functions: &'static [Function],
+        h: f64,
+        form: bool,
+    ) -> Result<Self::Tables, Error>;
+
+    /// The memory that `tables` hold.
+    fn bytes(tables: &Self::Tables) -> usize;
+
+    /// out = M·v. The caller counts it.
+    fn product(&mut self, v: &Self::Vector, out: &mut Self::Vector);
+
+    /// out = Σ weight·function(hM)·v, with at least one function. A `v` that is not finite gives
+    /// an `out` that is not finite, at once and with no failure.
+    fn apply<const K: usize>(
+        &mut self,
+        tables: &Self::Tables,
+        out: &mut Self::Vector,
+        terms: [Term<'_, Self::Vector>; K],
+        tally: &mut Tally,
+    );
+}

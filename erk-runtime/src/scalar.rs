@@ -1,0 +1,150 @@
+//! The four types that a state can be made of, and their SIMD lanes.
+
+use std::fmt::{Debug, LowerExp};
+use std::ops::Neg;
+
+use bytemuck::Pod;
+use num_complex::Complex;
+use num_traits::{Float, NumAssign};
+use pulp::Simd;
+
+/// The type of a state's components: `f32`, `f64`, or a `Complex` of either. It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the type of a state's components",
+    note = "use `f32`, `f64`, `Complex<f32>` or `Complex<f64>`"
+)]
+pub trait Scalar: Element {}
+
+/// What the runtime needs of a [`Scalar`]. Users cannot name it.
+pub trait Element: Pod + Debug + Send + Sync + NumAssign + Neg<Output = Self> {
+    /// The type of the real and imaginary parts.
+    #[doc(hidden)]
+    type Real: Real;
+    /// A SIMD register of these.
+    #[doc(hidden)]
+    type Lanes<S: Simd>: Pod;
+    /// Whether there is an imaginary part.
+    #[doc(hidden)]
+    const COMPLEX: bool;
+    /// The gap between 1 and the next number.
+    #[doc(hidden)]
+    const EPS: f64;
+
+    /// The nearest scalar; a real one drops the imaginary part.
+    #[doc(hidden)]
+    fn narrow(z: Complex<f64>) -> Self;
+    /// The same number in the widest type.
+    #[doc(hidden)]
+    fn widen(self) -> Complex<f64>;
+    /// The product with a real number.
+    #[doc(hidden)]
+    fn times(self, factor: Self::Real) -> Self;
+    /// This number in every lane.
+    #[doc(hidden)]
+    fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
+    /// a + b in each lane.
+    #[doc(hidden)]
+    fn lanes_add<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// a·b in each lane.
+    #[doc(hidden)]
+    fn lanes_mul<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// a·b + c in each lane, fused where the machine can.
+    #[doc(hidden)]
+    fn lanes_mul_add<S: Simd>(
+        simd: S,
+        a: Self::Lanes<S>,
+        b: Self::Lanes<S>,
+        c: Self::Lanes<S>,
+    ) -> Self::Lanes<S>;
+}
+
+/// `f32` or `f64`.
+pub trait Real: Scalar<Real = Self> + Float + LowerExp {}
+
+/// The nearest real of `T`'s precision.
+#[inline(always)]
+pub(crate) fn real<T: Scalar>(x: f64) -> T::Real {
+    T::Real::narrow(x.into())
+}
+
+macro_rules! lanes {
+    ($lanes:ident, $splat:ident, $add:ident, $mul:ident, $mul_add:ident) => {
+        type Lanes<S: Simd> = S::$lanes;
+
+        #[inline(always)]
+        fn splat<S: Simd>(self, simd: S) -> S::$lanes {
+            simd.$splat(self)
+        }
+        #[inline(always)]
+        fn lanes_add<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes) -> S::$lanes {
+            simd.$add(a, b)
+        }
+        #[inline(always)]
+        fn lanes_mul<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes) -> S::$lanes {
+            simd.$mul(a, b)
+        }
+        #[inline(always)]
+        fn lanes_mul_add<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes, c: S::$lanes) -> S::$lanes {
+            simd.$mul_add(a, b, c)
+        }
+    };
+}
+
+macro_rules! precision {
+    ($real:ident, $real_lanes:tt, $complex_lanes:tt) => {
+        impl Real for $real {}
+        impl Scalar for $real {}
+        impl Scalar for Complex<$real> {}
+
+        impl Element for $real {
+            type Real = $real;
+            const COMPLEX: bool = false;
+            const EPS: f64 = $real::EPSILON as f64;
+            lanes! $real_lanes;
+
+            #[inline(always)]
+            fn narrow(z: Complex<f64>) -> Self {
+                z.re as $real
+            }
+            #[inline(always)]
+            fn widen(self) -> Complex<f64> {
+                Complex::new(self.into(), 0.0)
+            }
+            #[inline(always)]
+            fn times(self, factor: $real) -> Self {
+                self * factor
+            }
+        }
+
+        impl Element for Complex<$real> {
+            type Real = $real;
+            const COMPLEX: bool = true;
+            const EPS: f64 = $real::EPSILON as f64;
+            lanes! $complex_lanes;
+
+            #[inline(always)]
+            fn narrow(z: Complex<f64>) -> Self {
+                Complex::new(z.re as $real, z.im as $real)
+            }
+            #[inline(always)]
+            fn widen(self) -> Complex<f64> {
+                Complex::new(self.re.into(), self.im.into())
+            }
+            #[inline(always)]
+            fn times(self, factor: $real) -> Self {
+                self * factor
+            }
+        }
+    };
+}
+
+precision!(
+    f32,
+    (f32s, splat_f32s, add_f32s, mul_f32s, mul_add_e_f32s),
+    (c32s, splat_c32s, add_c32s, mul_e_c32s, mul_add_e_c32s)
+);
+precision!(
+    f64,
+    (f64s, splat_f64s, add_f64s, mul_f64s, mul_add_e_f64s),
+    (c64s, splat_c64s, add_c64s, mul_e_c64s, mul_add_e_c64s)
+);

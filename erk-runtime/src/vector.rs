@@ -1,0 +1,86 @@
+//! The storage of a state: an array for static operators, an aligned buffer for the rest.
+
+use std::borrow::BorrowMut;
+
+use crate::kernel::{self, Buffer};
+use crate::scalar::{Scalar, real};
+
+/// A state, as steppers see it.
+pub trait Vector: Sized + Send {
+    /// The type of the components.
+    type Scalar: Scalar;
+
+    /// The zero vector of dimension `n`.
+    fn zeros(n: usize) -> Self;
+    /// The components.
+    fn slice(&self) -> &[Self::Scalar];
+    /// The components.
+    fn slice_mut(&mut self) -> &mut [Self::Scalar];
+    /// Becomes Σ weight·v, in one pass. There is at least one term.
+    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]);
+    /// `K` work vectors: the first of `pool`, or fresh ones on the stack.
+    fn scratch<const K: usize>(pool: &mut [Self]) -> impl BorrowMut<[Self; K]>;
+}
+
+impl<T: Scalar, const N: usize> Vector for [T; N] {
+    type Scalar = T;
+
+    #[inline(always)]
+    fn zeros(_: usize) -> Self {
+        [T::zero(); N]
+    }
+
+    #[inline(always)]
+    fn slice(&self) -> &[T] {
+        self
+    }
+
+    #[inline(always)]
+    fn slice_mut(&mut self) -> &mut [T] {
+        self
+    }
+
+    #[inline(always)]
+    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        for (i, out) in self.iter_mut().enumerate() {
+            let mut sum = terms[0].1[i].times(real::<T>(terms[0].0));
+            for (weight, v) in &terms[1..] {
+                sum += v[i].times(real::<T>(*weight));
+            }
+            *out = sum;
+        }
+    }
+
+    #[inline(always)]
+    fn scratch<const K: usize>(_: &mut [Self]) -> impl BorrowMut<[Self; K]> {
+        [[T::zero(); N]; K]
+    }
+}
+
+impl<T: Scalar> Vector for Buffer<T> {
+    type Scalar = T;
+
+    fn zeros(n: usize) -> Self {
+        Buffer::new(n)
+    }
+
+    #[inline(always)]
+    fn slice(&self) -> &[T] {
+        self
+    }
+
+    #[inline(always)]
+    fn slice_mut(&mut self) -> &mut [T] {
+        self
+    }
+
+    #[inline(always)]
+    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        kernel::combine(self, &terms);
+    }
+
+    #[inline(always)]
+    fn scratch<const K: usize>(pool: &mut [Self]) -> impl BorrowMut<[Self; K]> {
+        pool.first_chunk_mut().expect("the pool holds the method's buffers")
+    }
+}

@@ -1,0 +1,13 @@
+//! A method from its text to its plan: text → [`Tableau`] → proof → plan.
+//!
+//! This crate serves `erk`'s macro and command. It is not a stable interface.
+
+mod coefficient;
+mod fault;
+mod number;
+mod tableau;
+
+pub use coefficient::{Coefficient, Phi};
+pub use fault::{Fault, Span};
+pub use number::Number;
+pub use tableau::{Claims, Entry, Family, Stated, Tableau};

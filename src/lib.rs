@@ -1,0 +1,1 @@
+//! Exponential Runge–Kutta methods.
