@@ -5,9 +5,11 @@
 mod coefficient;
 mod fault;
 mod number;
+mod proof;
 mod tableau;
 
 pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span};
 pub use number::Number;
+pub use proof::{MAX_ORDER, Proof, prove};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
