@@ -1,6 +1,7 @@
 //! A tableau's entries: numbers, or for the ETD family, functions of z = hM.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::{Add, Neg, Sub};
 
 use crate::Number;
@@ -12,6 +13,16 @@ pub struct Phi {
     pub node: Number,
     /// The index; φ₀ is the exponential.
     pub k: usize,
+}
+
+impl Phi {
+    /// `phi2` or `phi2(1/2)`, with the node printed by `show`.
+    pub(crate) fn text(&self, show: &dyn Fn(&Number) -> String) -> String {
+        match self.node.is_one() {
+            true => format!("phi{}", self.k),
+            false => format!("phi{}({})", self.k, show(&self.node)),
+        }
+    }
 }
 
 /// constant + Σ weight·φ_k(node·z), with no zero weight, so equal functions compare equal.
@@ -41,6 +52,12 @@ impl Coefficient {
         self.terms.iter()
     }
 
+    /// The nonzero weights, each with its φ function, or with `None` for the constant.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (Option<&Phi>, &Number)> {
+        let constant = (!self.constant.is_zero()).then_some((None, &self.constant));
+        constant.into_iter().chain(self.terms().map(|(phi, weight)| (Some(phi), weight)))
+    }
+
     /// The number that this is, if it does not depend on z.
     pub fn as_number(&self) -> Option<&Number> {
         self.terms.is_empty().then_some(&self.constant)
@@ -66,11 +83,46 @@ impl Coefficient {
         let terms = self.terms().map(|(phi, weight)| (phi.clone(), weight * factor));
         Self { constant: &self.constant * factor, terms: terms.collect() }
     }
+
+    /// This function as a file writes it, with its numbers printed by `show`.
+    pub(crate) fn text(&self, show: &dyn Fn(&Number) -> String) -> String {
+        let name = |phi: Option<&Phi>| phi.map(|phi| phi.text(show)).unwrap_or_default();
+        sum_text(self.parts().map(|(phi, weight)| (weight, name(phi))), show)
+    }
 }
 
 /// 1/k!.
 pub(crate) fn inverse_factorial(k: usize) -> Number {
     (2..=k as i64).fold(Number::one(), |x, j| &x * &Number::ratio(1, j))
+}
+
+/// Σ weight*name, with signs between the terms. An empty name stands for 1.
+pub(crate) fn sum_text<'a>(
+    terms: impl Iterator<Item = (&'a Number, String)>,
+    show: &dyn Fn(&Number) -> String,
+) -> String {
+    let mut sum = String::new();
+    for (weight, name) in terms {
+        let term = match show(weight) {
+            number if name.is_empty() => number,
+            number if number.trim_start_matches('-') == "1" => number.replace('1', &name),
+            number if weight.radicand() != 0 => format!("({number})*{name}"),
+            number => format!("{number}*{name}"),
+        };
+        sum = match term.strip_prefix('-') {
+            _ if sum.is_empty() => term,
+            Some(rest) => format!("{sum} - {rest}"),
+            None => format!("{sum} + {term}"),
+        };
+    }
+    if sum.is_empty() { "0".into() } else { sum }
+}
+
+/// Prints an expression that the reader takes back: `phi1 - 3/2*phi2(1/2)`.
+impl fmt::Display for Coefficient {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text(&Number::to_string))
+    }
 }
 
 impl From<Number> for Coefficient {
