@@ -23,3 +23,57 @@ impl Fault {
         Self { help: Some(help.into()), ..self }
     }
 }
+
+impl Fault {
+    /// The line and the column, both from 1, where the fault starts in `text`.
+    pub fn position(&self, text: &str) -> Option<(usize, usize)> {
+        let before = text.get(..self.span.as_ref()?.start)?;
+        let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        Some((breaks + 1, before.chars().rev().take_while(|&c| !is_break(c)).count() + 1))
+    }
+
+    /// The message, then the place in the file with a caret under it, then the remedy.
+    pub fn render(&self, path: &str, text: &str) -> String {
+        let mut out = format!("{}\n --> {}", harmless(&self.message), harmless(path));
+        let mut margin = String::from(" ");
+        if let Some((span, (line, column))) = self.span.as_ref().zip(self.position(text)) {
+            margin = " ".repeat(line.to_string().len());
+            let (excerpt, carets) = excerpt(text, span);
+            out +=
+                &format!(":{line}:{column}\n{margin} |\n{line} | {excerpt}\n{margin} | {carets}");
+        }
+        for line in self.help.iter().flat_map(|help| help.lines()) {
+            out += &format!("\n{margin} = help: {}", harmless(line));
+        }
+        out
+    }
+}
+
+fn is_break(c: char) -> bool {
+    matches!(c, '\n' | '\r')
+}
+
+/// The part of a line around `span`, and the carets to print under it.
+fn excerpt(text: &str, span: &Span) -> (String, String) {
+    const BEFORE: usize = 80;
+    const AFTER: usize = 80;
+    let (before, after) = text.split_at(span.start);
+    let mut before = before.rsplit(is_break).next().unwrap_or_default().to_owned();
+    let mut after = after.split(is_break).next().unwrap_or_default().to_owned();
+    if let Some((cut, _)) = before.char_indices().nth_back(BEFORE) {
+        before.replace_range(..cut, "…");
+    }
+    if let Some((cut, _)) = after.char_indices().nth(AFTER) {
+        after.replace_range(cut.., "…");
+    }
+    let marked = after.char_indices().take_while(|&(at, _)| at < span.len()).count();
+    let carets = " ".repeat(before.chars().count()) + &"^".repeat(marked.max(1));
+    (harmless((before + &after).trim_end()), carets)
+}
+
+/// `text` with one visible character in place of each that would steer a terminal.
+pub fn harmless(text: &str) -> String {
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(['\t', '\n', '\r'], " ").replace(steers, "\u{fffd}")
+}

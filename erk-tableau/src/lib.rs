@@ -6,10 +6,14 @@ mod coefficient;
 mod fault;
 mod number;
 mod proof;
+mod read;
 mod tableau;
+mod write;
 
 pub use coefficient::{Coefficient, Phi};
-pub use fault::{Fault, Span};
+pub use fault::{Fault, Span, harmless};
 pub use number::Number;
 pub use proof::{MAX_ORDER, Proof, prove};
+pub use read::{decode, load, load_from, read};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
+pub use write::{format, grid};

@@ -1,0 +1,112 @@
+//! The keys of a file, and how a mistyped one is told from a title.
+
+use super::piece::{Piece, is_filler, is_minus, is_space};
+use crate::{Family, Fault};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Family,
+    Order,
+    EmbeddedOrder,
+    StiffOrder,
+    Tolerance,
+}
+
+impl Key {
+    const ALL: [Self; 5] =
+        [Self::Family, Self::Order, Self::EmbeddedOrder, Self::StiffOrder, Self::Tolerance];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Family => "family",
+            Self::Order => "order",
+            Self::EmbeddedOrder => "embedded-order",
+            Self::StiffOrder => "stiff-order",
+            Self::Tolerance => "tolerance",
+        }
+    }
+}
+
+/// The key and value of a line, or a fault if it was meant as one, or `None` for any other line.
+pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
+    if !line.text.starts_with(char::is_alphabetic) && !line.text.contains([':', '=']) {
+        return None;
+    }
+    let marked = line.split_once(|c| matches!(c, ':' | '=' | '：'));
+    let (name, value) = marked.unwrap_or_else(|| {
+        let name = line.trim_end_by(|c| !is_filler(c));
+        if name.is_empty() {
+            return line.take_while(|c| !c.is_ascii_digit());
+        }
+        (name, line.from(name.text.len()))
+    });
+    let (name, value) = (name.trim_end_by(is_filler), value.trim_start_by(is_filler));
+    let words: Vec<_> = name
+        .text
+        .split(|c| is_space(c) || is_minus(c) || c == '_')
+        .filter(|word| !word.is_empty())
+        .take(8)
+        .map(str::to_lowercase)
+        .collect();
+    let spelled = words.join("-");
+    let is_value = !value.text.contains(is_space)
+        && (value.text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            || Family::from_key(value.text).is_some());
+    let exact = Key::ALL.into_iter().find(|key| key.name().replace('-', "") == words.concat());
+    if let Some(key) = exact.filter(|_| marked.is_some() || is_value) {
+        return Some(Ok((key, value)));
+    }
+
+    let (suggestion, distance) = nearest(&spelled, Key::ALL.map(Key::name))?;
+    let is_near = distance <= 2 || spelled == "tol";
+    let is_key = if marked.is_some() {
+        let is_phrase = value.text.contains(is_space);
+        let names_a_key = words.iter().any(|word| Key::ALL.iter().any(|key| key.name() == word));
+        let is_one_word = !name.text.contains(is_space);
+        is_near
+            || is_value && (names_a_key || words.len() <= 2)
+            || is_one_word && !(is_phrase && name.text.starts_with(char::is_uppercase))
+            || words.len() == 2 && nearest(&words[0], ["let"]).is_some_and(|(_, d)| d <= 2)
+    } else {
+        is_near && (is_value || distance == 0)
+    };
+    let help = if is_near && marked.is_none() {
+        format!("did you mean `{suggestion}: …`?")
+    } else if is_near {
+        format!("did you mean `{suggestion}`?")
+    } else {
+        format!(
+            "the nearest key is `{suggestion}`; a name is defined as `let a = 1/2`, \
+             an entry as `a[2,1] = 1/2`, and a comment starts with `#`"
+        )
+    };
+    let fault = match exact {
+        Some(_) => line.fault(format!("{} needs a colon and a value", name.quoted())),
+        None => name.fault(format!("unknown key {}", name.quoted())),
+    };
+    is_key.then(|| Err(fault.with_help(help)))
+}
+
+/// The candidate that the fewest edits turn `word` into, and their number.
+pub fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<(&'a str, usize)> {
+    let scored = candidates.into_iter().map(|candidate| (candidate, distance(word, candidate)));
+    scored.min_by_key(|&(_, distance)| distance)
+}
+
+/// Levenshtein's distance between the first few characters of two words.
+fn distance(a: &str, b: &str) -> usize {
+    const COMPARED: usize = 24;
+    let b: Vec<char> = b.chars().take(COMPARED).collect();
+    let mut row: Vec<usize> = (0..=b.len()).collect();
+    for (i, x) in a.chars().take(COMPARED).enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
+        for (j, &y) in b.iter().enumerate() {
+            let best = (diagonal + usize::from(x != y)).min(row[j].min(row[j + 1]) + 1);
+            diagonal = std::mem::replace(&mut row[j + 1], best);
+        }
+    }
+    row[b.len()]
+}

@@ -1,0 +1,109 @@
+//! Sorts a file's lines into keys, names, rows, entries of a listing, rules and titles.
+
+use super::cells::Line;
+use super::key::{self, Key};
+use super::mask::Comment;
+use super::piece::{Piece, is_bar, is_filler, is_minus, is_space};
+use super::{limits, listing, token};
+use crate::Fault;
+
+/// A file's statements, in its order.
+#[derive(Default)]
+pub struct Statements<'a> {
+    pub keys: Vec<(Key, Piece<'a>)>,
+    /// The name and the expression of each `let`.
+    pub names: Vec<(Piece<'a>, Piece<'a>)>,
+    pub rows: Vec<Line<'a>>,
+    pub listing: Vec<Piece<'a>>,
+    pub titles: Vec<Comment>,
+}
+
+impl<'a> Statements<'a> {
+    /// Sorts `content`, the masked form of `text`.
+    pub fn new(content: &'a str, text: &str, faults: &mut Vec<Fault>) -> Self {
+        let mut all = Self::default();
+        let mut ruled = false;
+        let mut lines = Piece::whole(content).lines().peekable();
+        while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
+            let mut bare = unquoted(line.trim().trim_end_by(is_filler));
+            if bare.text.chars().all(|c| is_filler(c) || is_bar(c) || c == '"') {
+                continue;
+            }
+            if is_rule(bare.text) {
+                ruled = true;
+            } else if listing::starts_entry(bare.text) {
+                // A long value goes on after, or with, an operator.
+                while let Some(next) = lines.next_if(|next| listing::continues(bare, next.trim())) {
+                    bare = Piece::whole(content).before(next.end()).from(bare.start).trim();
+                }
+                all.listing.push(bare);
+            } else if let Some(definition) = definition(bare) {
+                definition.map_or_else(|fault| faults.push(fault), |name| all.names.push(name));
+            } else if all.is_row(bare) {
+                all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
+            } else if let Some(key) = key::recognise(bare) {
+                key.map_or_else(|fault| faults.push(fault), |key| all.keys.push(key));
+            } else if !all.rows.is_empty() {
+                all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
+            } else if !all.listing.is_empty() {
+                let help = "write an entry as `a[3,2] = 1/2`, and start a comment with `#`";
+                faults.push(bare.fault("this line is not an entry of the listing").with_help(help));
+            } else if !bare.text.contains(|c| is_bar(c)) {
+                // The title as written, with the markup at its ends.
+                let line = line.trim_end_by(|c| !is_space(c) && is_filler(c));
+                let end = bare.end()
+                    + text[bare.end()..line.end().max(bare.end())]
+                        .find(|c| c != '$' && c != '`')
+                        .unwrap_or(line.end().saturating_sub(bare.end()));
+                let start = text[..bare.start].trim_end_matches(['$', '`']).len();
+                all.titles.push(Comment::title(Piece::whole(text).before(end).from(start)));
+            }
+        }
+        all
+    }
+
+    /// Whether `name` is defined by a `let`.
+    pub fn defines(&self, name: &str) -> bool {
+        self.names.iter().take(limits::NAMES).any(|(defined, _)| defined.text == name)
+    }
+
+    /// Whether a line that is no other statement belongs to the grid for certain.
+    fn is_row(&self, line: Piece) -> bool {
+        let has_bar = line.text.contains(|c| is_bar(c) || c == '&');
+        if !self.rows.is_empty() {
+            return has_bar;
+        }
+        // A grid starts with a node, where a header starts with a name or a blank.
+        let first = line.trim_start_by(is_bar).trim_start_by(|c| is_space(c) || c == '"');
+        let first = first.trim_start_by(|c| c == '*');
+        let is_heading = first.text.starts_with(|c: char| is_bar(c) || is_filler(c));
+        let node = first.split_once(|c| is_bar(c) || c == '&').map_or(first, |(node, _)| node);
+        !is_heading && !token::has_prose(node.text) && !line.text.contains([':', '='])
+    }
+}
+
+/// A spreadsheet quotes a title that holds its separator.
+fn unquoted(line: Piece) -> Piece {
+    match line.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(inner) if !inner.contains('"') => line.from(1).before(inner.len()).trim(),
+        _ => line,
+    }
+}
+
+fn is_rule(line: &str) -> bool {
+    let is_stroke = |c| is_minus(c) || matches!(c, '_' | '=' | '―' | '‾' | '¯' | '─'..='╿');
+    let is_joint = |c| is_filler(c) || is_bar(c) || matches!(c, '+' | ':' | '*');
+    line.chars().all(|c| is_stroke(c) || is_joint(c))
+}
+
+/// The name and the expression of a `let` line.
+fn definition(line: Piece) -> Option<Result<(Piece, Piece), Fault>> {
+    let (word, rest) = line.take_while(|c| !is_space(c));
+    if !word.text.eq_ignore_ascii_case("let") {
+        return None;
+    }
+    let Some((name, value)) = rest.split_once(|c| c == '=') else {
+        return Some(Err(line.fault("`let` needs a name and a value, as in `let a = 1/2`")));
+    };
+    Some(Ok((name.trim(), value.trim())))
+}

@@ -1,0 +1,181 @@
+//! The standard layout: of a file, for `erk fmt`, and of a tableau's values, for documentation.
+
+use std::collections::BTreeMap;
+use std::mem::discriminant;
+
+use crate::read::{Document, Place, Subject};
+use crate::{Coefficient, Family, Fault, Span, Tableau, read};
+
+/// The widest grid that [`grid`] prints.
+const WIDTH: usize = 120;
+
+/// The values of a tableau read from `text`: a grid, or a listing for ETD and for wide entries.
+/// Decimals stay as `text` has them.
+pub fn grid(tableau: &Tableau, text: &str) -> String {
+    let mut cells = BTreeMap::new();
+    let mut spell = |place, value: &Coefficient, span: &Option<Span>| {
+        let written = span.clone().and_then(|span| text.get(span)).unwrap_or_default();
+        let is_decimal = written.contains(['.', 'e']) && written.parse::<f64>().is_ok();
+        if !value.is_zero() || matches!(place, Place::C(_)) {
+            cells.insert(place, if is_decimal { written.into() } else { value.to_string() });
+        }
+    };
+    for (i, (node, row)) in tableau.c.iter().zip(&tableau.a).enumerate() {
+        spell(Place::C(i), &node.value.clone().into(), &node.span);
+        row.iter().enumerate().for_each(|(j, a)| spell(Place::A(i, j), &a.value, &a.span));
+        spell(Place::B(i), &tableau.b[i].value, &tableau.b[i].span);
+        tableau.bhat.iter().for_each(|b| spell(Place::Bhat(i), &b[i].value, &b[i].span));
+    }
+    let mut lines = grid_lines(tableau, &cells);
+    if tableau.family == Family::Etd || lines.iter().any(|line| line.len() > WIDTH) {
+        lines = cells.iter().map(|(place, value)| format!("{place} = {value}")).collect();
+    }
+    lines.join("\n")
+}
+
+/// The stages, the rule and the weights.
+fn grid_lines(tableau: &Tableau, cells: &BTreeMap<Place, String>) -> Vec<String> {
+    let s = tableau.stages();
+    let cell = |place| cells.get(&place).map_or("0".into(), |cell| cell.replace(' ', ""));
+    let mut rows: Vec<(String, Vec<String>)> = Vec::new();
+    rows.extend(
+        (0..s).map(|i| (cell(Place::C(i)), (0..i).map(|j| cell(Place::A(i, j))).collect())),
+    );
+    rows.push((String::new(), (0..s).map(Place::B).map(cell).collect()));
+    if tableau.bhat.is_some() {
+        rows.push((String::new(), (0..s).map(Place::Bhat).map(cell).collect()));
+    }
+    let width = |cell: &String| cell.chars().count();
+    let margin = rows.iter().map(|(node, _)| width(node)).max().unwrap_or(0);
+    let column = |j| rows.iter().filter_map(|(_, row)| row.get(j)).map(width).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..s).map(column).collect();
+    let pad = |cell: &String, to: usize| cell.clone() + &" ".repeat(to - width(cell));
+    let lines = rows.iter().map(|(node, row)| {
+        let row: String = row.iter().zip(&widths).map(|(cell, w)| pad(cell, w + 2)).collect();
+        format!("{} | {row}", pad(node, margin)).trim_end().to_owned()
+    });
+    let mut lines: Vec<_> = lines.collect();
+    let rule = "-".repeat(widths.iter().map(|w| w + 2).sum::<usize>() - 1);
+    lines.insert(s, format!("{}+{rule}", "-".repeat(margin + 1)));
+    lines
+}
+
+/// A line of output, with the comments that belong to it.
+#[derive(Default)]
+struct Line {
+    above: Vec<String>,
+    text: String,
+    beside: String,
+}
+
+/// Where a line goes. Blank lines part the variants.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Slot {
+    Key(usize),
+    Name(usize),
+    Row(usize),
+    Entry(Place),
+}
+
+/// Rewrites a file in the standard layout, with the same comments, names, spelling and meaning.
+/// The tableau must read, but need not hold.
+pub fn format(text: &str) -> Result<String, Vec<Fault>> {
+    let document = Document::read(text, &[])?;
+    // Padding one huge entry's column would multiply the file's size.
+    let is_huge = document.definitions.iter().any(|definition| {
+        matches!(definition.subject, Subject::Entry(_)) && definition.spelling.len() > 400
+    });
+    let is_listing = document.is_listing || document.tableau.family == Family::Etd || is_huge;
+    let formatted = lay_out(&document, text, is_listing);
+
+    // Added brackets or padding can carry a file past a limit.
+    let refusal = match read(&formatted, &[]) {
+        Ok(tableau) if same_method(&tableau, &document.tableau) => return Ok(formatted),
+        Ok(_) => "it would change the method".into(),
+        Err(mut faults) => faults.swap_remove(0).message,
+    };
+    Err(vec![Fault::new(format!("the standard layout does not suit this file: {refusal}"), None)])
+}
+
+fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
+    let Document { tableau, definitions, comments, leading, .. } = document;
+    let s = tableau.stages();
+    let mut lines: BTreeMap<Slot, Line> = BTreeMap::new();
+    let mut cells = BTreeMap::new();
+    let mut slots = Vec::new();
+    for (k, definition) in definitions.iter().enumerate() {
+        let value = &definition.spelling;
+        let (slot, line) = match definition.subject {
+            Subject::Key(key) => (Slot::Key(k), format!("{key}: {value}")),
+            Subject::Name(ref name) => (Slot::Name(k), format!("let {name} = {value}")),
+            Subject::Entry(place) if is_listing => {
+                (Slot::Entry(place), format!("{place} = {value}"))
+            }
+            Subject::Entry(place) => {
+                cells.insert(place, value.clone());
+                let row = match place {
+                    Place::C(i) | Place::A(i, _) => i,
+                    Place::B(_) => s + 1,
+                    Place::Bhat(_) => s + 2,
+                };
+                (Slot::Row(row), String::new())
+            }
+        };
+        lines.entry(slot).or_default().text = line;
+        slots.push(slot);
+    }
+    if !is_listing {
+        for (row, line) in grid_lines(tableau, &cells).into_iter().enumerate() {
+            lines.entry(Slot::Row(row)).or_default().text = line;
+        }
+    }
+
+    // A comment stays beside the value on its line, or else above the next value.
+    let (mut out, mut last) = (Vec::new(), Vec::new());
+    for (k, comment) in comments.iter().enumerate() {
+        let next = definitions.partition_point(|definition| definition.span.start < comment.at);
+        let written = format!("#{}", comment.text);
+        let is_beside = || {
+            let since = &text[definitions[next - 1].span.start..comment.at];
+            since.rfind(['\n', '\r']).is_none()
+        };
+        if k < *leading {
+            out.push(written);
+        } else if is_beside() {
+            lines.entry(slots[next - 1]).or_default().beside += &format!("  {written}");
+        } else if let Some(&slot) = slots.get(next) {
+            lines.entry(slot).or_default().above.push(written);
+        } else {
+            last.push(written);
+        }
+    }
+
+    // The leading comment runs straight into the keys.
+    let mut section = Slot::Key(0);
+    for (slot, line) in lines {
+        if discriminant(&slot) != discriminant(&section) && !out.is_empty() {
+            out.push(String::new());
+        }
+        section = slot;
+        out.extend(line.above);
+        out.push(line.text + &line.beside);
+    }
+    if !last.is_empty() {
+        out.push(String::new());
+    }
+    out.iter().chain(&last).flat_map(|line| [line.trim_end(), "\n"]).collect()
+}
+
+/// Whether two tableaux have the same values and claims, wherever their files have them.
+pub(crate) fn same_method(x: &Tableau, y: &Tableau) -> bool {
+    fn meaning(t: &Tableau) -> impl PartialEq {
+        let claims = [&t.claims.order, &t.claims.embedded_order, &t.claims.stiff_order];
+        let entries = t.a.iter().chain([&t.b]).chain(&t.bhat).flatten();
+        (
+            (t.family, &t.tolerance, claims.map(|claim| claim.as_ref().map(|claim| claim.value))),
+            t.c.iter().map(|node| &node.value).collect::<Vec<_>>(),
+            entries.map(|entry| &entry.value).collect::<Vec<_>>(),
+        )
+    }
+    meaning(x) == meaning(y)
+}
