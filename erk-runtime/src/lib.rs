@@ -7,8 +7,10 @@ mod function;
 mod kernel;
 mod operator;
 mod scalar;
+mod taylor;
 mod vector;
 
 pub use error::{Error, ErrorKind};
 pub use operator::Operator;
 pub use scalar::Scalar;
+pub use taylor::Number;

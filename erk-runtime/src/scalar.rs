@@ -1,7 +1,8 @@
 //! The four types that a state can be made of, and their SIMD lanes.
 
 use std::fmt::{Debug, LowerExp};
-use std::ops::Neg;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use bytemuck::Pod;
 use num_complex::Complex;
@@ -16,7 +17,9 @@ use pulp::Simd;
 pub trait Scalar: Element {}
 
 /// What the runtime needs of a [`Scalar`]. Users cannot name it.
-pub trait Element: Pod + Debug + Send + Sync + NumAssign + Neg<Output = Self> {
+pub trait Element:
+    Pod + Debug + Send + Sync + NumAssign + Neg<Output = Self> + Sum + Arithmetic<Self::Real>
+{
     /// The type of the real and imaginary parts.
     #[doc(hidden)]
     type Real: Real;
@@ -56,6 +59,26 @@ pub trait Element: Pod + Debug + Send + Sync + NumAssign + Neg<Output = Self> {
         b: Self::Lanes<S>,
         c: Self::Lanes<S>,
     ) -> Self::Lanes<S>;
+}
+
+/// The four operators and their assigning forms, with an `R` on the right.
+pub trait Arithmetic<R>:
+    Add<R, Output = Self>
+    + Sub<R, Output = Self>
+    + Mul<R, Output = Self>
+    + Div<R, Output = Self>
+    + AddAssign<R>
+    + SubAssign<R>
+    + MulAssign<R>
+    + DivAssign<R>
+{
+}
+
+impl<L, R> Arithmetic<R> for L
+where
+    L: Add<R, Output = L> + Sub<R, Output = L> + Mul<R, Output = L> + Div<R, Output = L>,
+    L: AddAssign<R> + SubAssign<R> + MulAssign<R> + DivAssign<R>,
+{
 }
 
 /// `f32` or `f64`.
