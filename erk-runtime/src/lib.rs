@@ -6,11 +6,14 @@ mod error;
 mod function;
 mod kernel;
 mod operator;
+mod phi;
 mod scalar;
 mod taylor;
 mod vector;
 
 pub use error::{Error, ErrorKind};
 pub use operator::Operator;
+pub use operator::diagonal::Diagonal;
+pub use operator::transform::Transform;
 pub use scalar::Scalar;
 pub use taylor::Number;

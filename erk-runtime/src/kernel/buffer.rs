@@ -7,7 +7,7 @@ use num_traits::Zero;
 use crate::scalar::Scalar;
 
 /// The bytes of a cache line, and of the widest register.
-const LINE: usize = 64;
+pub(super) const LINE: usize = 64;
 
 /// Scalars that start on a cache line, followed by zeros up to the end of the last line.
 #[derive(Debug)]
@@ -43,6 +43,13 @@ impl<T: Scalar> Buffer<T> {
     #[inline(always)]
     pub(crate) fn padded(&self) -> &[T::Real] {
         &self.store[self.start..][..Self::padded_reals(self.len)]
+    }
+
+    /// `count` of the [`padded`](Self::padded) numbers from `at` on, with a single bounds check.
+    #[inline(always)]
+    pub(super) fn reals(&self, at: usize, count: usize) -> &[T::Real] {
+        debug_assert!(at + count <= Self::padded_reals(self.len));
+        &self.store[self.start + at..self.start + at + count]
     }
 
     /// The whole lines, as real numbers. Nothing may depend on what is written to the padding.

@@ -1,11 +1,65 @@
 //! Linear combinations in one pass.
 
+use bytemuck::Zeroable;
+use pulp::Simd;
+
 use super::Buffer;
-use crate::scalar::{Scalar, real};
+use super::sweep::{Block, Formula, add_multiple, sweep};
+use crate::scalar::Scalar;
 
 /// out = Σ weight·v.
+#[inline(always)]
 pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
-    for (i, out) in out.iter_mut().enumerate() {
-        *out = terms.iter().fold(T::zero(), |sum, (w, v)| sum + v[i].times(real::<T>(*w)));
+    sweep(out, terms);
+}
+
+impl<T: Scalar> Formula<T> for &[(f64, &Buffer<T>)] {
+    #[inline(always)]
+    fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W> {
+        let mut sum = [Zeroable::zeroed(); W];
+        for &(weight, v) in self {
+            add_multiple(simd, &mut sum, weight, v, at);
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex;
+
+    use super::*;
+    use crate::kernel::sweep::testing::{check, sample, sizes};
+
+    fn matches_the_plain_sum<T: Scalar>() {
+        for (n, count) in sizes().flat_map(|n| [1, 2, 5, 30].map(|count| (n, count))) {
+            let vectors: Vec<_> = (0..count).map(|seed| sample::<T>(n, seed)).collect();
+            let terms: Vec<_> = (1..).map(|j| 1.0 / f64::from(j)).zip(&vectors).collect();
+            let expected: Vec<_> =
+                (0..n).map(|i| terms.iter().map(|(w, v)| w * v[i].widen()).sum()).collect();
+            check(&terms[..], &expected, 16.0 * T::EPS);
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_matches_the_plain_sum() {
+        matches_the_plain_sum::<f32>();
+        matches_the_plain_sum::<f64>();
+        matches_the_plain_sum::<Complex<f32>>();
+        matches_the_plain_sum::<Complex<f64>>();
+    }
+
+    #[cfg(feature = "parallel")]
+    #[test]
+    fn threads_change_nothing() {
+        let n = 200_003;
+        let (u, v) = (sample::<f64>(n, 1), sample(n, 2));
+        let expected: Vec<_> = u.iter().zip(&*v).map(|(u, v)| 0.5 * u - 2.0 * v).collect();
+        for threads in [1, 2, 5] {
+            let mut out = Buffer::new(n);
+            let terms = [(0.5, &u), (-2.0, &v)];
+            crate::kernel::threads::in_pool(threads, || combine(&mut out, &terms));
+            assert!(*out == *expected, "{threads} threads");
+        }
     }
 }

@@ -1,5 +1,9 @@
 //! The linear part M. Each kind of operator is one [`Engine`], in one file.
 
+pub(crate) mod diagonal;
+mod eigenvalues;
+pub(crate) mod transform;
+
 use crate::error::Error;
 use crate::function::{Function, Term};
 use crate::scalar::Scalar;

@@ -1,0 +1,100 @@
+//! A diagonal M, whose functions are tables of numbers.
+
+use std::sync::Arc;
+
+use num_complex::Complex;
+use num_traits::Zero;
+
+use super::eigenvalues::Eigenvalues;
+use super::{Engine, Operator, Tally};
+use crate::error::Error;
+use crate::function::{Function, Term};
+use crate::kernel::{Buffer, Diagonals};
+use crate::scalar::Scalar;
+
+/// A diagonal linear part M, such as a differential operator in Fourier space.
+///
+/// Each stage is one pass over the state. If no entry has an imaginary part, a complex state is
+/// multiplied by real numbers only. Results below the smallest normal number (2.2e-308, or 1.2e-38
+/// in `f32`) become zero, so that strongly damped modes cost no more than others.
+///
+/// A solve fails with [`InvalidOperator`](crate::ErrorKind::InvalidOperator) if there are no
+/// entries, or one is not finite.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagonal<T> {
+    entries: Vec<T>,
+}
+
+impl<T> Diagonal<T> {
+    /// The matrix with these entries on its diagonal, for a state of the same type.
+    pub fn new(entries: Vec<T>) -> Self {
+        Self { entries }
+    }
+
+    /// The entries on the diagonal.
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+}
+
+impl<R: Zero> Diagonal<Complex<R>> {
+    /// The matrix with these real entries on its diagonal, for a complex state.
+    pub fn real(entries: Vec<R>) -> Self {
+        Self::new(entries.into_iter().map(|x| Complex::new(x, R::zero())).collect())
+    }
+}
+
+impl<T: Scalar> Operator for Diagonal<T> {
+    type Scalar = T;
+    type Engine = DiagonalEngine<T>;
+
+    fn into_engine(self) -> Result<Self::Engine, Error> {
+        Ok(DiagonalEngine(Arc::new(Eigenvalues::new(&self.entries, "diagonal entry")?)))
+    }
+}
+
+/// The engine of a [`Diagonal`]. It needs no work space.
+#[derive(Clone, Debug)]
+pub struct DiagonalEngine<T: Scalar>(Arc<Eigenvalues<T>>);
+
+impl<T: Scalar> Engine for DiagonalEngine<T> {
+    type Scalar = T;
+    type Vector = Buffer<T>;
+    type Tables = Diagonals<T>;
+
+    fn dimension(&self) -> usize {
+        self.0.len()
+    }
+
+    fn norm(&mut self) -> f64 {
+        self.0.radius()
+    }
+
+    fn tabulate(
+        &mut self,
+        functions: &'static [Function],
+        h: f64,
+        _form: bool,
+    ) -> Result<Diagonals<T>, Error> {
+        Ok(self.0.tabulate(functions, h))
+    }
+
+    fn bytes(tables: &Diagonals<T>) -> usize {
+        tables.bytes()
+    }
+
+    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        self.0.multiply(v, out);
+    }
+
+    #[inline(always)]
+    fn apply<const K: usize>(
+        &mut self,
+        tables: &Diagonals<T>,
+        out: &mut Buffer<T>,
+        terms: [Term<'_, Buffer<T>>; K],
+        _: &mut Tally,
+    ) {
+        tables.apply(out, &terms);
+    }
+}

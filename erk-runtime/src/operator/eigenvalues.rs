@@ -1,0 +1,181 @@
+//! The eigenvalues of M and the tables of their functions, for the operators that know them.
+
+use num_complex::Complex;
+use num_traits::Float;
+
+use crate::error::{Error, ErrorKind};
+use crate::function::{Function, Phi};
+use crate::kernel::{Buffer, Diagonals, threads};
+use crate::phi::{Argument, phis};
+use crate::scalar::{Element, Scalar, real};
+
+/// The number of eigenvalues that a thread tabulates at a time.
+const JOB: usize = 1024;
+/// The number of eigenvalues from which threads pay in tabulating.
+const PARALLEL_LEN: usize = 4 * JOB;
+
+/// Finite eigenvalues, at least one.
+#[derive(Debug)]
+pub(super) struct Eigenvalues<T: Scalar> {
+    /// Λ alone.
+    diagonal: Diagonals<T>,
+    len: usize,
+    radius: f64,
+}
+
+impl<T: Scalar> Eigenvalues<T> {
+    /// Checks the `values`; `name` is what errors call one.
+    pub fn new(values: &[T], name: &str) -> Result<Self, Error> {
+        let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
+        if values.is_empty() {
+            return invalid(format!("M is empty: it needs at least one {name}"));
+        }
+        if let Some(i) = values.iter().position(|x| !x.widen().is_finite()) {
+            let z = values[i].widen();
+            let value = if T::COMPLEX { z.to_string() } else { z.re.to_string() };
+            return invalid(format!("M is not finite: its {name} at index {i} is {value}"));
+        }
+        let diagonal = if values.iter().all(|x| x.widen().im == 0.0) {
+            let parts: Vec<_> = values.iter().map(|x| real::<T>(x.widen().re)).collect();
+            Diagonals::Real(vec![Buffer::from_slice(&parts)])
+        } else {
+            Diagonals::Complex(vec![Buffer::from_slice(values)])
+        };
+        let radius = values.iter().map(|x| x.widen().norm()).fold(0.0, f64::max);
+        Ok(Self { diagonal, len: values.len(), radius })
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The largest modulus.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// out = Λ·v.
+    pub fn multiply(&self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        self.diagonal.apply(out, &[(0, 1.0, v)]);
+    }
+
+    /// Each of the `functions` of hΛ. Overflow leaves infinities.
+    pub fn tabulate(&self, functions: &[Function], h: f64) -> Diagonals<T> {
+        let nodes = Node::all(functions);
+        match &self.diagonal {
+            Diagonals::Real(values) => {
+                Diagonals::Real(tabulate(&values[0], functions.len(), &nodes, h, |z| z.re))
+            }
+            Diagonals::Complex(values) => {
+                Diagonals::Complex(tabulate(&values[0], functions.len(), &nodes, h, |z| z))
+            }
+        }
+    }
+}
+
+/// The terms that one evaluation of φ₀ … φ_top serves, each with the index of its function.
+struct Node {
+    node: f64,
+    top: usize,
+    terms: Vec<(usize, Phi)>,
+}
+
+impl Node {
+    fn all(functions: &[Function]) -> Vec<Self> {
+        let mut terms: Vec<_> = (functions.iter().enumerate())
+            .flat_map(|(i, function)| function.terms.iter().map(move |&phi| (i, phi)))
+            .collect();
+        terms.sort_by(|a, b| a.1.node.total_cmp(&b.1.node));
+        let node = |terms: &[(usize, Phi)]| Self {
+            node: terms[0].1.node,
+            top: terms.iter().fold(0, |top, (_, phi)| top.max(phi.k)),
+            terms: terms.to_vec(),
+        };
+        terms.chunk_by(|a, b| a.1.node == b.1.node).map(node).collect()
+    }
+}
+
+/// `count` tables, summed in the type `Z` and rounded once.
+fn tabulate<E: Scalar, Z: Argument>(
+    values: &[E],
+    count: usize,
+    nodes: &[Node],
+    h: f64,
+    argument: impl Fn(Complex<f64>) -> Z + Sync,
+) -> Vec<Buffer<E>> {
+    let mut tables: Vec<_> = (0..count).map(|_| Buffer::new(values.len())).collect();
+    let mut pieces: Vec<_> = tables.iter_mut().map(|table| table.chunks_mut(JOB)).collect();
+    let jobs = (values.chunks(JOB))
+        .map(|values| (values, pieces.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()));
+    threads::for_each(threads::count(values.len() >= PARALLEL_LEN), jobs, |(values, mut out)| {
+        let mut sums = vec![Z::from(0.0); count];
+        for (i, value) in values.iter().enumerate() {
+            for node in nodes {
+                let phi = phis(argument(value.widen() * (node.node * h)), node.top);
+                for &(function, Phi { k, weight, .. }) in &node.terms {
+                    sums[function] = sums[function] + phi[k] * weight;
+                }
+            }
+            for (out, sum) in out.iter_mut().zip(&mut sums) {
+                out[i] = without_subnormals(std::mem::replace(sum, Z::from(0.0)).into());
+            }
+        }
+    });
+    tables
+}
+
+/// The nearest scalar with no subnormal part, since such a factor would slow every step.
+fn without_subnormals<E: Scalar>(z: Complex<f64>) -> E {
+    let least = E::Real::min_positive_value().widen().re;
+    let flush = |x: f64| if x.abs() < least { 0.0 } else { x };
+    E::narrow(Complex::new(flush(z.re), flush(z.im)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const fn phi(k: usize, node: f64, weight: f64) -> Phi {
+        Phi { k, node, weight }
+    }
+
+    const FUNCTIONS: [Function; 2] = [
+        Function { terms: &[phi(0, 1.0, 1.0)], uses: 1 },
+        Function { terms: &[phi(1, -0.5, 2.0), phi(1, 1.0, 1.0), phi(2, 1.0, -3.0)], uses: 1 },
+    ];
+
+    fn tables<T: Scalar>(values: &[T], h: f64) -> Diagonals<T> {
+        Eigenvalues::new(values, "entry").unwrap().tabulate(&FUNCTIONS, h)
+    }
+
+    #[test]
+    fn tables_hold_the_sums() {
+        let values = [Complex::new(-3.0, 8.0), Complex::new(2.0, 0.0)];
+        let Diagonals::Complex(tables) = tables(&values, 0.5) else { panic!("real tables") };
+        let phi1 = |z: Complex<f64>| (z.exp() - 1.0) / z;
+        for (i, z) in values.map(|value| 0.5 * value).into_iter().enumerate() {
+            let expected = 2.0 * phi1(-0.5 * z) + phi1(z) - 3.0 * (phi1(z) - 1.0) / z;
+            assert!((tables[0][i] - z.exp()).norm() < 1e-15);
+            assert!((tables[1][i] - expected).norm() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn tables_are_real_if_they_can_be_and_never_subnormal() {
+        let values = [-494.08845191, -1440.0].map(|x| Complex::new(x, -0.0));
+        let Diagonals::Real(double) = tables::<Complex<f64>>(&values, 0.5) else { panic!() };
+        assert!((double[0][0] / 5.12927379307e-108 - 1.0).abs() < 1e-11);
+        assert_eq!(double[0][1], 0.0);
+        let Diagonals::Real(single) = tables(&[-80.0f32, -95.0], 1.0) else { panic!() };
+        assert_eq!(*single[0], [(-80.0f64).exp() as f32, 0.0]);
+    }
+
+    #[test]
+    fn bad_values_are_named() {
+        let message = |values: &[f32]| Eigenvalues::new(values, "entry").unwrap_err().to_string();
+        assert_eq!(message(&[]), "M is empty: it needs at least one entry");
+        assert_eq!(message(&[1.0, f32::NAN]), "M is not finite: its entry at index 1 is NaN");
+        let error = Eigenvalues::new(&[Complex::new(0.0, f64::INFINITY)], "entry").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidOperator);
+    }
+}

@@ -1,0 +1,160 @@
+//! An M that a user's own fast transform makes diagonal.
+
+use std::sync::Arc;
+
+use super::eigenvalues::Eigenvalues;
+use super::{Engine, Operator, Tally};
+use crate::error::{Error, ErrorKind};
+use crate::function::{Function, I, Term};
+use crate::kernel::{Buffer, Diagonals, combine};
+use crate::scalar::Scalar;
+
+/// A linear part M = QΛQ⁻¹, given by its eigenvalues Λ and a fast way to apply Q⁻¹ and Q.
+///
+/// Any type that implements it is an [`Operator`]. The state, and so f, stay in the original
+/// basis. A stage costs one `forward` for each matrix function in it, and one `inverse`.
+///
+/// ```
+/// use erk::methods::etd::Krogstad;
+/// use erk::{Problem, Steps, Transform};
+///
+/// /// M = [[−1, 1], [1, −1]] keeps the mean of two cells and damps their difference.
+/// struct Exchange;
+///
+/// impl Transform for Exchange {
+///     type Scalar = f64;
+///     type Mode = f64;
+///
+///     fn dimension(&self) -> usize {
+///         2
+///     }
+///     fn eigenvalues(&self) -> Vec<f64> {
+///         vec![0.0, -2.0]
+///     }
+///     fn forward(&mut self, y: &[f64], modes: &mut [f64]) {
+///         modes.copy_from_slice(&[(y[0] + y[1]) / 2.0, (y[0] - y[1]) / 2.0]);
+///     }
+///     fn inverse(&mut self, modes: &mut [f64], y: &mut [f64]) {
+///         y.copy_from_slice(&[modes[0] + modes[1], modes[0] - modes[1]]);
+///     }
+/// }
+///
+/// let mut cells = Problem::new(Exchange, |_t, _y, out| out.fill(1.0));
+/// let solution = cells.solve(Krogstad, &[1.0, -1.0], (0.0, 1.0), Steps::fixed(0.5))?;
+/// assert!((solution.final_state()[0] - (1.0 + f64::exp(-2.0))).abs() < 1e-14);
+/// # Ok::<(), erk::Error>(())
+/// ```
+pub trait Transform {
+    /// The type of the state's components.
+    type Scalar: Scalar;
+    /// The type of the eigenvalues and of the modes. A real state may have complex modes.
+    type Mode: Scalar;
+
+    /// The number of the state's components.
+    fn dimension(&self) -> usize;
+
+    /// The eigenvalue of each mode. There may be fewer modes than components, as in a real FFT,
+    /// which leaves out one of each conjugate pair. It is called once.
+    fn eigenvalues(&self) -> Vec<Self::Mode>;
+
+    /// Overwrites `modes` with Q⁻¹·`state`.
+    fn forward(&mut self, state: &[Self::Scalar], modes: &mut [Self::Mode]);
+
+    /// Overwrites `state` with Q·`modes`, which must undo `forward`, scale included. It may use
+    /// `modes` as work space.
+    fn inverse(&mut self, modes: &mut [Self::Mode], state: &mut [Self::Scalar]);
+}
+
+#[diagnostic::do_not_recommend]
+impl<Q: Transform> Operator for Q {
+    type Scalar = Q::Scalar;
+    type Engine = TransformEngine<Q>;
+
+    fn into_engine(self) -> Result<Self::Engine, Error> {
+        let dimension = self.dimension();
+        if dimension == 0 {
+            let message = "M is empty: its transform has dimension 0";
+            return Err(Error::new(ErrorKind::InvalidOperator, message));
+        }
+        let eigenvalues = Arc::new(Eigenvalues::new(&self.eigenvalues(), "eigenvalue")?);
+        let [modes, sum, next_sum] = [(); 3].map(|()| Buffer::new(eigenvalues.len()));
+        let state = Buffer::new(dimension);
+        Ok(TransformEngine { transform: self, eigenvalues, state, modes, sum, next_sum })
+    }
+}
+
+/// The engine of a [`Transform`].
+#[derive(Clone)]
+pub struct TransformEngine<Q: Transform> {
+    transform: Q,
+    eigenvalues: Arc<Eigenvalues<Q::Mode>>,
+    state: Buffer<Q::Scalar>,
+    modes: Buffer<Q::Mode>,
+    sum: Buffer<Q::Mode>,
+    next_sum: Buffer<Q::Mode>,
+}
+
+impl<Q: Transform> Engine for TransformEngine<Q> {
+    type Scalar = Q::Scalar;
+    type Vector = Buffer<Q::Scalar>;
+    type Tables = Diagonals<Q::Mode>;
+
+    fn dimension(&self) -> usize {
+        self.state.len()
+    }
+
+    fn norm(&mut self) -> f64 {
+        self.eigenvalues.radius()
+    }
+
+    fn tabulate(
+        &mut self,
+        functions: &'static [Function],
+        h: f64,
+        _form: bool,
+    ) -> Result<Self::Tables, Error> {
+        Ok(self.eigenvalues.tabulate(functions, h))
+    }
+
+    fn bytes(tables: &Self::Tables) -> usize {
+        tables.bytes()
+    }
+
+    fn product(&mut self, v: &Self::Vector, out: &mut Self::Vector) {
+        self.transform.forward(v, &mut self.modes);
+        self.eigenvalues.multiply(&self.modes, &mut self.sum);
+        self.transform.inverse(&mut self.sum, out);
+    }
+
+    fn apply<const K: usize>(
+        &mut self,
+        tables: &Self::Tables,
+        out: &mut Self::Vector,
+        terms: [Term<'_, Self::Vector>; K],
+        _: &mut Tally,
+    ) {
+        let mut weighted = terms.map(|(_, weight, v)| (weight, v));
+        let mut done = 0;
+        for group in terms.chunk_by(|a, b| a.0 == b.0).filter(|group| group[0].0 != I) {
+            let (weight, v) = if let &[(_, weight, v)] = group {
+                (weight, v)
+            } else {
+                combine(&mut self.state, &weighted[done..][..group.len()]);
+                (1.0, &self.state)
+            };
+            self.transform.forward(v, &mut self.modes);
+            let update = [(group[0].0, weight, &self.modes), (I, 1.0, &self.sum)];
+            tables.apply(&mut self.next_sum, if done == 0 { &update[..1] } else { &update });
+            std::mem::swap(&mut self.sum, &mut self.next_sum);
+            done += group.len();
+        }
+        if done == K {
+            self.transform.inverse(&mut self.sum, out);
+        } else {
+            // The sum of all functions takes the place of their last term.
+            self.transform.inverse(&mut self.sum, &mut self.state);
+            weighted[done - 1] = (1.0, &self.state);
+            combine(out, &weighted[done - 1..]);
+        }
+    }
+}
