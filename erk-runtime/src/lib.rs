@@ -3,10 +3,13 @@
 //! This crate serves `erk`, which re-exports the stable part. It is not a stable interface.
 
 mod error;
+mod expm;
 mod function;
 mod kernel;
 mod operator;
 mod phi;
+#[doc(hidden)]
+pub mod probe;
 mod scalar;
 mod taylor;
 mod vector;

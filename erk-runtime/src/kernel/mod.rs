@@ -3,10 +3,20 @@
 mod buffer;
 mod combine;
 mod diagonal;
+mod gemm;
+mod gemv;
+mod isa;
 pub(crate) mod norm;
+mod square;
 mod sweep;
 pub(crate) mod threads;
 
 pub use buffer::Buffer;
 pub(crate) use combine::combine;
 pub(crate) use diagonal::Diagonals;
+pub(crate) use gemm::Factor;
+#[cfg(test)]
+pub(crate) use gemm::PRODUCTS;
+pub(crate) use gemv::{Packed, Work};
+pub(crate) use isa::Isa;
+pub(crate) use square::{Shape, Square};

@@ -1,7 +1,9 @@
 //! The linear part M. Each kind of operator is one [`Engine`], in one file.
 
+pub(crate) mod dense;
 pub(crate) mod diagonal;
 mod eigenvalues;
+mod fixed;
 pub(crate) mod transform;
 
 use crate::error::Error;

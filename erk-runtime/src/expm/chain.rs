@@ -1,0 +1,178 @@
+//! The order in which the nodes are reached: small ones by a series, the rest as sums of two
+//! earlier ones. Scaling and squaring is the chain of a single node.
+
+use crate::function::Function;
+
+/// Nodes are rounded, so a sum this close to one, relatively, is that node.
+const CLOSE: f64 = 2.0 * f64::EPSILON;
+/// The finest common divisor of the nodes that is tried, as a part of the largest.
+const FINEST: f64 = 1024.0;
+/// About the products that one series takes.
+const SERIES_PRODUCTS: u32 = 4;
+
+/// A set of indices k of φ_k.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Orders(u8);
+
+impl Orders {
+    pub fn contains(self, k: usize) -> bool {
+        self.0 >> k & 1 == 1
+    }
+
+    pub fn lowest(self) -> usize {
+        self.0.trailing_zeros() as usize
+    }
+
+    pub fn highest(self) -> usize {
+        self.0.ilog2() as usize
+    }
+}
+
+/// The φ functions at one node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link {
+    pub node: f64,
+    pub orders: Orders,
+    /// The earlier links whose nodes add up to this one, or `None` for a series.
+    pub sum: Option<[usize; 2]>,
+}
+
+/// Links that reach every node of some functions.
+pub(super) struct Chain {
+    pub links: Vec<Link>,
+    /// The link of each term of each function, in order.
+    pub terms: Vec<usize>,
+}
+
+impl Chain {
+    /// A series can serve nodes up to `reach`, and does so even where a sum could if
+    /// `prefer_series` is set.
+    pub fn new(functions: &[Function], reach: f64, prefer_series: bool) -> Self {
+        let terms = functions.iter().flat_map(|function| function.terms);
+        let mut targets: Vec<_> = terms
+            .enumerate()
+            .map(|(term, phi)| Target { node: phi.node, k: phi.k, term })
+            .collect();
+        targets.sort_unstable_by_key(|target| target.node.to_bits());
+
+        let build = |unit| Builder::build(&targets, reach, prefer_series, unit);
+        let plain = build(None);
+        if plain.links.iter().all(|link| link.node.abs() <= reach) {
+            return plain;
+        }
+        match common_divisor(&targets).map(|unit| build(Some(unit))) {
+            Some(chain) if chain.products() < plain.products() => chain,
+            _ => plain,
+        }
+    }
+
+    /// About how many products of matrices it takes.
+    pub fn products(&self) -> u32 {
+        let series = |link: &Link| if link.sum.is_none() { SERIES_PRODUCTS } else { 0 };
+        self.links.iter().map(|link| link.orders.0.count_ones() + series(link)).sum()
+    }
+}
+
+/// A term of a function. Sorted by bits, positive nodes come first, and each sign grows in size.
+struct Target {
+    node: f64,
+    k: usize,
+    term: usize,
+}
+
+/// The largest number of which all nodes are whole multiples, as 1/60 is for 1/5, 1/4 and 2/3.
+fn common_divisor(targets: &[Target]) -> Option<f64> {
+    let sizes = || targets.iter().map(|target| target.node.abs());
+    let largest = sizes().fold(0.0, f64::max);
+    let euclid = |mut a: f64, mut b: f64| {
+        while b > 0.5 * largest / FINEST {
+            (a, b) = (b, (a - (a / b).round() * b).abs());
+        }
+        a
+    };
+    let unit = largest / (largest / sizes().fold(largest, euclid)).round();
+    sizes().all(|size| ((size / unit).round() * unit - size).abs() <= CLOSE * size).then_some(unit)
+}
+
+struct Builder {
+    links: Vec<Link>,
+    /// The sizes of the nodes of the current sign, in order, with their links. A sum never mixes
+    /// signs, since e^{−A} may be huge where e^A is not.
+    known: Vec<(f64, usize)>,
+    sign: f64,
+    reach: f64,
+    prefer_series: bool,
+    unit: Option<f64>,
+}
+
+impl Builder {
+    fn build(targets: &[Target], reach: f64, prefer_series: bool, unit: Option<f64>) -> Chain {
+        let (links, known) = (Vec::with_capacity(targets.len()), Vec::with_capacity(targets.len()));
+        let mut builder = Self { links, known, sign: 1.0, reach, prefer_series, unit };
+        let mut terms = vec![0; targets.len()];
+        for target in targets {
+            if target.node.signum() != builder.sign {
+                builder.sign = -builder.sign;
+                builder.known.clear();
+            }
+            let size = target.node.abs();
+            let link = builder.link(size, CLOSE * size);
+            builder.links[link].orders.0 |= 1 << target.k;
+            terms[target.term] = link;
+        }
+        let mut links = builder.links;
+        for i in (0..links.len()).rev() {
+            if let Link { orders, sum: Some([a, b]), .. } = links[i] {
+                links[a].orders.0 |= (2 << orders.highest()) - 1;
+                links[b].orders.0 |= orders.0;
+            }
+        }
+        Chain { links, terms }
+    }
+
+    /// The link of a node within `slack` of `size`, added with all that it needs if it is new.
+    fn link(&mut self, size: f64, slack: f64) -> usize {
+        let below = self.known.iter().rposition(|known| known.0 <= size + slack);
+        let (nearest, link) = below.map_or((0.0, 0), |i| self.known[i]);
+        if below.is_some() && nearest >= size - slack {
+            return link;
+        }
+        let sum = if size <= self.reach {
+            if self.prefer_series { None } else { self.pair(size, slack) }
+        } else if let Some(pair) = self.pair(size, slack) {
+            Some(pair)
+        } else if 2.0 * nearest > size {
+            Some([link, self.link(size - nearest, slack)])
+        } else if let Some(unit) = self.unit.filter(|&unit| is_odd_above_one(size / unit)) {
+            Some([self.link(size - unit, slack), self.link(unit, CLOSE * unit)])
+        } else {
+            Some([self.link(size / 2.0, slack / 2.0); 2])
+        };
+        let node = sum.map_or(self.sign * size, |[a, b]| self.links[a].node + self.links[b].node);
+        let place = self.known.iter().rposition(|known| known.0 < node.abs()).map_or(0, |i| i + 1);
+        self.known.insert(place, (node.abs(), self.links.len()));
+        self.links.push(Link { node, orders: Orders::default(), sum });
+        self.links.len() - 1
+    }
+
+    /// Two known nodes that add up to `size`, as near to equal as can be.
+    fn pair(&self, size: f64, slack: f64) -> Option<[usize; 2]> {
+        let mut large = self.known.partition_point(|known| 2.0 * known.0 < size - slack);
+        let mut small = large;
+        while let Some(&(a, link)) = self.known.get(large) {
+            let excess = a + self.known[small].0 - size;
+            if excess.abs() <= slack {
+                return Some([link, self.known[small].1]);
+            } else if excess < 0.0 {
+                large += 1;
+            } else {
+                small = small.checked_sub(1)?;
+            }
+        }
+        None
+    }
+}
+
+fn is_odd_above_one(multiple: f64) -> bool {
+    multiple > 2.0 && multiple.round() % 2.0 == 1.0
+}

@@ -1,0 +1,168 @@
+//! Taylor series of φ_k(tX) for small tX, by the Paterson–Stockmeyer scheme on powers of X that
+//! all nodes share.
+
+use super::chain::Orders;
+use super::value::{RECIPROCAL_FACTORIALS, Value};
+use crate::kernel::{Factor, Square};
+
+/// No series within [`radius`] is longer.
+const MAX_DEGREE: usize = 28;
+/// The norms of this many powers are taken.
+const NORMS: usize = 5;
+/// The least growth of the powers that is believed, beside ‖X‖. Below it, they could underflow
+/// while their coefficients overflow.
+const LEAST_GROWTH: f64 = 1.0 / (1 << 20) as f64;
+
+/// The largest ‖tX‖ for a series. Cancellation in it grows as e^‖tX‖, but each halving costs one
+/// product for each order.
+fn radius(highest: usize) -> f64 {
+    if highest == 0 { 1.44 } else { 2.4 }
+}
+
+/// X, X², …, and what their norms tell of the higher ones.
+pub(super) struct Series {
+    powers: Vec<Square>,
+    /// The relative error to aim for.
+    tolerance: f64,
+    norm: f64,
+    /// ‖X^j‖ ≤ growth^j for all j > `settled`.
+    growth: f64,
+    settled: usize,
+}
+
+impl Series {
+    /// Prepares for orders up to `highest` at |t| ≤ `largest`. The entries of `x` are about 1.
+    pub fn new(x: Square, largest: f64, highest: usize, tolerance: f64, left: &mut Factor) -> Self {
+        let norm = x.norm();
+        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm, settled: 0 };
+        // With d_p = ‖X^p‖^{1/p}, ‖X^j‖ ≤ max(d_p, d_{p+1})^j for j ≥ p(p − 1), since such a j is
+        // a sum of p's and (p + 1)'s. For a non-normal X this is far below ‖X‖^j.
+        let mut previous = norm;
+        for p in 1..NORMS {
+            let t = largest.min(series.reach(highest));
+            if series.best_count(series.degree(t, highest), highest, 1) <= p {
+                break;
+            }
+            series.extend(p + 1, left);
+            let root = series.powers[p].norm().powf(1.0 / (p + 1) as f64);
+            let growth = root.max(previous).max(LEAST_GROWTH * norm);
+            if growth < series.growth {
+                (series.growth, series.settled) = (growth, (p * (p - 1)).saturating_sub(1));
+            }
+            previous = root;
+        }
+        series
+    }
+
+    /// The largest |t| that a series may have.
+    pub fn reach(&self, highest: usize) -> f64 {
+        radius(highest) / self.growth
+    }
+
+    /// The degree at which the series of φ_k(tX) may stop. For k = 0 the error is relative to
+    /// e^{tX} − I, so that neither squarings nor steps pile it up.
+    fn degree(&self, t: f64, k: usize) -> usize {
+        if k == 0 {
+            return self.degree(t, 1) + 1;
+        }
+        let within = |size: f64, most: usize| {
+            let (limit, mut power) = (self.tolerance * RECIPROCAL_FACTORIALS[k], 1.0);
+            let small = |degree: &usize| {
+                power *= size;
+                power * RECIPROCAL_FACTORIALS[degree + 1 + k] <= limit
+            };
+            (0..most).find(small).unwrap_or(most)
+        };
+        let degree = within(t.abs() * self.growth, MAX_DEGREE - 1);
+        if degree >= self.settled { degree } else { within(t.abs() * self.norm, self.settled) }
+    }
+
+    /// The number of powers with which `count` series of this degree take the fewest products.
+    fn best_count(&self, degree: usize, highest: usize, count: usize) -> usize {
+        // A sum of about n/2 matrices takes as long as a product.
+        let sum = 2.0 * degree as f64 / self.powers[0].shape().rows().max(16) as f64;
+        let cost = |powers: usize| {
+            let each = match degree.div_ceil(powers) {
+                ..=1 => highest as f64 * sum.min(1.0),
+                blocks => (blocks - 1 + highest) as f64,
+            };
+            powers as f64 + count as f64 * each
+        };
+        (1..=degree).rev().min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(1)
+    }
+
+    /// Takes the further powers that pay for `count` series, the longest at `t`.
+    pub fn prepare(&mut self, t: f64, highest: usize, count: usize, left: &mut Factor) {
+        self.extend(self.best_count(self.degree(t, highest), highest, count), left);
+    }
+
+    fn extend(&mut self, count: usize, left: &mut Factor) {
+        if self.powers.len() < count {
+            left.load(&self.powers[0], &[]);
+        }
+        while self.powers.len() < count {
+            let last = &self.powers[self.powers.len() - 1];
+            let mut next = Square::zeros(last.shape());
+            left.multiply(&mut next, (1.0, last), &[], &[]);
+            self.powers.push(next);
+        }
+    }
+
+    /// Sets `out` to the φ functions of tX.
+    pub fn evaluate(
+        &self,
+        t: f64,
+        orders: Orders,
+        out: &mut Value,
+        left: &mut Factor,
+        spare: &mut Square,
+    ) {
+        let highest = orders.highest();
+        let degree = self.degree(t, highest);
+        for k in (orders.lowest()..=highest).rev() {
+            let (lower, higher) = out.phi.split_at_mut(k + 1);
+            let phi = &mut lower[k];
+            if k == highest {
+                self.polynomial(t, k, degree, phi, left, spare);
+            } else if degree <= self.powers.len() && self.degree(t, k) <= self.powers.len() {
+                self.polynomial(t, k, self.degree(t, k), phi, left, spare);
+            } else {
+                // φ_k(z) = 1/k! + z·φ_{k+1}(z)
+                left.load(&self.powers[0], &[]);
+                left.multiply(phi, (t, &higher[0]), &[], &[]);
+            }
+            if k > 0 {
+                phi.diagonal_mut().for_each(|entry| *entry += RECIPROCAL_FACTORIALS[k]);
+            }
+        }
+        out.ones.fill(true);
+    }
+
+    /// out = Σ (tX)^j/(j + k)! over 1 ≤ j ≤ degree, by Horner's rule in the highest power.
+    fn polynomial(
+        &self,
+        t: f64,
+        k: usize,
+        degree: usize,
+        out: &mut Square,
+        left: &mut Factor,
+        spare: &mut Square,
+    ) {
+        let (mut weights, mut power) = ([0.0; MAX_DEGREE], 1.0);
+        let weights = &mut weights[..degree];
+        for (weight, reciprocal) in weights.iter_mut().zip(&RECIPROCAL_FACTORIALS[k + 1..]) {
+            power *= t;
+            *weight = power * reciprocal;
+        }
+        let mut blocks = weights.chunks(self.powers.len());
+        let last = blocks.next_back().unwrap_or_default();
+        out.combine(last.iter().copied().zip(&self.powers).rev());
+        if blocks.len() > 0 {
+            left.load(&self.powers[self.powers.len() - 1], &[]);
+        }
+        for block in blocks.rev() {
+            left.multiply(spare, (1.0, out), block, &self.powers);
+            std::mem::swap(out, spare);
+        }
+    }
+}

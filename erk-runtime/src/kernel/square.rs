@@ -1,0 +1,169 @@
+//! The matrices that matrix functions are computed in: always in double precision, and seen as
+//! real numbers even when complex, so that one set of kernels serves all four scalars.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex;
+use pulp::{Simd, WithSimd};
+
+use super::{Buffer, Isa};
+use crate::scalar::Scalar;
+
+/// The size of a [`Square`], and the instruction set that works on it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub n: usize,
+    /// The reals in an entry: 1, or 2 for a complex one.
+    pub parts: usize,
+    pub isa: Isa,
+}
+
+impl Shape {
+    /// Storage is padded to a multiple of this many columns, which a product takes at once.
+    pub const COLUMNS: usize = 4;
+
+    /// The reals in a column.
+    #[inline(always)]
+    pub fn rows(self) -> usize {
+        self.n * self.parts
+    }
+
+    /// The distance between columns, in whole cache lines.
+    #[inline(always)]
+    pub fn stride(self) -> usize {
+        self.rows().next_multiple_of(8)
+    }
+}
+
+/// An n × n matrix by columns, padded with zeros.
+#[derive(Clone, Debug)]
+pub(crate) struct Square {
+    shape: Shape,
+    pub(super) reals: Buffer<f64>,
+}
+
+impl Square {
+    pub fn zeros(shape: Shape) -> Self {
+        let columns = shape.n.next_multiple_of(Shape::COLUMNS);
+        Self { shape, reals: Buffer::new(shape.stride() * columns) }
+    }
+
+    /// The matrix with these n² entries by columns. It is real if they all are.
+    pub fn from_columns<T: Scalar>(n: usize, entries: &[T], isa: Isa) -> Self {
+        let complex = entries.iter().any(|entry| entry.widen().im != 0.0);
+        let mut matrix = Self::zeros(Shape { n, parts: 1 + usize::from(complex), isa });
+        for (column, entries) in matrix.columns_mut().zip(entries.chunks_exact(n)) {
+            let entries = entries.iter().map(|entry| entry.widen());
+            if complex {
+                cast_slice_mut(column).iter_mut().zip(entries).for_each(|(to, z)| *to = z);
+            } else {
+                column.iter_mut().zip(entries).for_each(|(to, z)| *to = z.re);
+            }
+        }
+        matrix
+    }
+
+    #[inline(always)]
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[f64] {
+        &self.reals[j * self.shape.stride()..][..self.shape.rows()]
+    }
+
+    #[inline(always)]
+    pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
+        (0..self.shape.n).map(|j| self.column(j))
+    }
+
+    #[inline(always)]
+    pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        let shape = self.shape;
+        self.reals.chunks_mut(shape.stride()).take(shape.n).map(move |c| &mut c[..shape.rows()])
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, i: usize, j: usize) -> Complex<f64> {
+        let column = self.column(j);
+        if self.shape.parts == 1 { column[i].into() } else { cast_slice(column)[i] }
+    }
+
+    /// The real parts of the diagonal.
+    #[inline(always)]
+    pub fn diagonal_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        let shape = self.shape;
+        self.reals.iter_mut().step_by(shape.stride() + shape.parts).take(shape.n)
+    }
+
+    /// The largest real or imaginary part in absolute value.
+    pub fn max_part(&self) -> f64 {
+        super::norm::max_part(&self.reals)
+    }
+
+    /// The 1-norm, with |re| + |im| for the size of a complex entry.
+    pub fn norm(&self) -> f64 {
+        self.shape.isa.run(Norm(self))
+    }
+
+    /// Becomes Σ weight·matrix, in one pass.
+    pub fn combine<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Square)> + Clone) {
+        let len = self.shape.stride() * self.shape.n;
+        self.shape.isa.run(Combine { out: &mut self.reals[..len], terms });
+    }
+}
+
+struct Norm<'a>(&'a Square);
+
+impl WithSimd for Norm<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let mut norm = 0.0_f64;
+        for column in self.0.reals.chunks(self.0.shape.stride()) {
+            let mut sum = simd.splat_f64s(0.0);
+            for &x in cast_slice(column) {
+                sum = simd.add_f64s(sum, simd.abs_f64s(x));
+            }
+            norm = norm.max(simd.reduce_sum_f64s(sum));
+        }
+        norm
+    }
+}
+
+struct Combine<'a, Terms> {
+    out: &'a mut [f64],
+    terms: Terms,
+}
+
+impl<'a, Terms: Iterator<Item = (f64, &'a Square)> + Clone> Combine<'_, Terms> {
+    /// Fills whole blocks of `B` registers from register `at` on, and returns where it stopped.
+    #[inline(always)]
+    fn blocks<S: Simd, const B: usize>(&mut self, simd: S, mut at: usize) -> usize {
+        for out in cast_slice_mut::<_, S::f64s>(self.out)[at..].as_chunks_mut::<B>().0 {
+            let mut sums = [simd.splat_f64s(0.0); B];
+            for (weight, matrix) in self.terms.clone() {
+                let weight = simd.splat_f64s(weight);
+                let block = &cast_slice(&matrix.reals)[at..][..B];
+                for i in 0..B {
+                    sums[i] = simd.mul_add_e_f64s(weight, block[i], sums[i]);
+                }
+            }
+            *out = sums;
+            at += B;
+        }
+        at
+    }
+}
+
+impl<'a, Terms: Iterator<Item = (f64, &'a Square)> + Clone> WithSimd for Combine<'_, Terms> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let at = self.blocks::<S, 12>(simd, 0);
+        let at = self.blocks::<S, 4>(simd, at);
+        self.blocks::<S, 1>(simd, at);
+    }
+}

@@ -1,0 +1,146 @@
+use nalgebra::{SMatrix, dmatrix};
+use num_complex::Complex;
+
+use super::*;
+use crate::function::{I, Phi};
+use crate::vector::Vector;
+
+type C = Complex<f64>;
+
+const FUNCTIONS: &[Function] = &[
+    Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 },
+    Function {
+        terms: &[Phi { k: 0, node: -0.5, weight: 3.0 }, Phi { k: 2, node: 1.0, weight: -2.0 }],
+        uses: 1,
+    },
+];
+
+/// Irregular entries of about 1/`rows`.
+fn sample<T: Scalar>(rows: usize, columns: usize, complex: bool) -> DMatrix<T> {
+    DMatrix::from_fn(rows, columns, |i, j| {
+        let x = (i * i + 7 * j + 3 * i * j + columns) as f64;
+        T::narrow(C::new(x.sin(), f64::from(complex) * (2.0 * x).cos()) / rows as f64)
+    })
+}
+
+/// φ_k(z)·v, from the definition.
+fn series(k: usize, z: &DMatrix<C>, v: DMatrix<C>) -> DMatrix<C> {
+    let sum = (1..30).rev().fold(v.clone(), |sum, j| &v + z * sum / C::from((j + k) as f64));
+    sum / C::from((1..=k).product::<usize>() as f64)
+}
+
+/// Checks `product` and `apply` against plain arithmetic.
+fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>) {
+    fn vector<V: Vector>(entries: &[V::Scalar]) -> V {
+        let mut v = V::zeros(entries.len());
+        v.slice_mut().copy_from_slice(entries);
+        v
+    }
+    let (n, h, m) = (m.nrows(), -0.75, m.map(T::widen));
+    let states = sample::<T>(n, 3, true);
+    let [u, v, w] = [0, 1, 2].map(|j| vector(states.column(j).as_slice()));
+    let sum = |weights: [f64; 3]| {
+        states.map(T::widen) * DMatrix::from_fn(3, 1, |i, _| C::from(weights[i]))
+    };
+    let assert_near = |found: &[T], expected: DMatrix<C>| {
+        for (x, y) in found.iter().zip(&expected) {
+            assert!((x.widen() - y).norm() < 40.0 * T::EPS / n as f64, "n = {n}: {x:?} for {y}");
+        }
+    };
+
+    let mut out = vector(&vec![T::narrow(C::from(f64::NAN)); n]);
+    engine.product(&u, &mut out);
+    assert_near(Vector::slice(&out), &m * sum([1.0, 0.0, 0.0]));
+
+    let (tables, z) = (engine.tabulate(FUNCTIONS, h, true).unwrap(), m * C::from(h));
+    let terms = [(1, 0.5, &u), (1, -1.0, &v), (0, 2.0, &w), (I, 1.0, &u), (I, 0.25, &w)];
+    engine.apply(&tables, &mut out, terms, &mut Tally::default());
+    let second = series(0, &(&z * C::from(-0.5)), sum([1.5, -3.0, 0.0]))
+        + series(2, &z, sum([-1.0, 2.0, 0.0]));
+    assert_near(out.slice(), second + series(0, &z, sum([0.0, 0.0, 2.0])) + sum([1.0, 0.0, 0.25]));
+
+    engine.apply(&tables, &mut out, [(0, -3.0, &v)], &mut Tally::default());
+    assert_near(out.slice(), series(0, &z, sum([0.0, -3.0, 0.0])));
+}
+
+fn check_sizes<T: Scalar>() {
+    for n in [1, 2, 3, 5, 8, 11, 15, 17, 23, 27, 31, 33, 70] {
+        for complex in [false, T::COMPLEX] {
+            let m = sample::<T>(n, n, complex);
+            for isa in Isa::all() {
+                let packed = Packed::new(&Square::from_columns(n, m.as_slice(), isa), 0.0);
+                check(Dense { work: Work::new(&packed), m: Arc::new(packed) }, &m);
+            }
+        }
+    }
+}
+
+fn check_static<T: Scalar, const N: usize>() {
+    let m = sample::<T>(N, N, true);
+    check(SMatrix::<T, N, N>::from_column_slice(m.as_slice()).into_engine().unwrap(), &m);
+}
+
+#[test]
+fn every_instruction_set_scalar_and_size_agrees_with_plain_arithmetic() {
+    check_sizes::<f32>();
+    check_sizes::<f64>();
+    check_sizes::<Complex<f32>>();
+    check_sizes::<C>();
+}
+
+#[test]
+fn a_matrix_of_several_cache_blocks_agrees_with_plain_arithmetic() {
+    let m = sample::<C>(261, 261, true);
+    check(m.clone().into_engine().unwrap(), &m);
+    let m = sample::<f64>(523, 523, false);
+    check(m.clone().into_engine().unwrap(), &m);
+}
+
+#[test]
+fn static_matrices_agree_with_plain_arithmetic() {
+    check_static::<f64, 2>();
+    check_static::<f64, 31>();
+    check_static::<f32, 5>();
+    check_static::<C, 3>();
+    check_static::<Complex<f32>, 13>();
+}
+
+#[test]
+fn a_bad_matrix_is_named() {
+    let errors = [
+        DMatrix::<f64>::zeros(2, 3).into_engine().unwrap_err(),
+        SMatrix::<f64, 3, 1>::zeros().into_engine().unwrap_err(),
+        DMatrix::<f64>::zeros(0, 0).into_engine().unwrap_err(),
+        dmatrix![1.0, f64::INFINITY; 0.0, 1.0].into_engine().unwrap_err(),
+        dmatrix![C::new(1.0, f64::NAN)].into_engine().unwrap_err(),
+    ];
+    assert!(errors.iter().all(|error| error.kind() == ErrorKind::InvalidOperator));
+    let expected = [
+        "M is 2 × 3, but must be square",
+        "M is 3 × 1, but must be square",
+        "M is 0 × 0, but must have at least one row",
+        "M[(0, 1)] is inf, but must be finite",
+        "M[(0, 0)] is 1+NaNi, but must be finite",
+    ];
+    assert_eq!(errors.map(|error| error.to_string()), expected);
+}
+
+#[test]
+fn tables_hold_tiny_modes_but_no_subnormal_numbers() {
+    let exp = |m: DMatrix<f32>| {
+        let table = m.into_engine().unwrap().tabulate(&FUNCTIONS[..1], 1.0, true).unwrap();
+        table[0].unpack().columns().flatten().map(|&x| x as f32).collect::<Vec<_>>()
+    };
+    assert_eq!(exp(dmatrix![-2.0, 1.0; 1.0, -2.0] * 3e4), [0.0; 4]);
+    let table = exp(dmatrix![-80.0, 0.0; 0.0, -95.0]);
+    assert!((table[0] / 1.8048514e-35 - 1.0).abs() < 1e-5 && table[1..] == [0.0; 3], "{table:?}");
+}
+
+#[test]
+fn a_real_matrix_of_complex_type_has_real_tables() {
+    let bytes = |complex| {
+        let mut engine = sample::<C>(32, 32, complex).into_engine().unwrap();
+        Dense::bytes(&engine.tabulate(FUNCTIONS, 1.0, true).unwrap())
+    };
+    assert_eq!(2 * bytes(false), bytes(true));
+}

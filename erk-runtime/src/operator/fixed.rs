@@ -1,0 +1,179 @@
+//! A dense M of a size known at compile time. States are arrays on the stack, and for a small M a
+//! step is straight-line arithmetic on registers.
+
+use std::array;
+use std::sync::Arc;
+
+use bytemuck::cast_slice;
+use nalgebra::SMatrix;
+use num_complex::Complex;
+
+use super::dense::{Dense, negligible};
+use super::{Engine, Operator, Tally};
+use crate::error::Error;
+use crate::function::{Function, I, Term};
+use crate::kernel::{Buffer, Packed, Square};
+use crate::scalar::{Scalar, real};
+
+impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
+    type Scalar = T;
+    type Engine = Fixed<T, N>;
+
+    fn into_engine(self) -> Result<Fixed<T, N>, Error> {
+        let dense = Dense::new((N, C), self.as_slice())?;
+        let m = self.as_slice().as_chunks().0.into();
+        Ok(Fixed { m, dense, out: Buffer::new(N) })
+    }
+}
+
+/// The engine of an `SMatrix`.
+#[derive(Clone, Debug)]
+pub struct Fixed<T: Scalar, const N: usize> {
+    /// The columns of M.
+    m: Arc<[[T; N]]>,
+    dense: Dense<T>,
+    /// Where the packed kernels, which write whole registers, leave their result.
+    out: Buffer<T>,
+}
+
+/// The functions of a [`Fixed`], in the one form that its size calls for.
+#[derive(Debug)]
+pub struct Tables<T: Scalar, const N: usize> {
+    plain: Vec<[[T; N]; N]>,
+    packed: Vec<Packed<T>>,
+}
+
+impl<T: Scalar, const N: usize> Fixed<T, N> {
+    /// Whether inlined code beats a call to the packed kernels.
+    const SMALL: bool = N <= if T::COMPLEX { 4 } else { 8 };
+}
+
+impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
+    type Scalar = T;
+    type Vector = [T; N];
+    type Tables = Tables<T, N>;
+
+    #[inline(always)]
+    fn dimension(&self) -> usize {
+        N
+    }
+
+    fn norm(&mut self) -> f64 {
+        self.dense.norm()
+    }
+
+    fn tabulate(
+        &mut self,
+        functions: &'static [Function],
+        h: f64,
+        _form: bool,
+    ) -> Result<Self::Tables, Error> {
+        Ok(if Self::SMALL {
+            Tables { plain: self.dense.form(functions, h, columns)?, packed: Vec::new() }
+        } else {
+            Tables { plain: Vec::new(), packed: self.dense.form_packed(functions, h)? }
+        })
+    }
+
+    fn bytes(tables: &Self::Tables) -> usize {
+        size_of_val(&tables.plain[..]) + tables.packed.iter().map(Packed::bytes).sum::<usize>()
+    }
+
+    #[inline(always)]
+    fn product(&mut self, v: &[T; N], out: &mut [T; N]) {
+        if Self::SMALL {
+            *out = times(&self.m[..N], v);
+        } else {
+            self.dense.m.product(cast_slice(v), &mut self.out, &mut self.dense.work);
+            out.copy_from_slice(&self.out);
+        }
+    }
+
+    #[inline(always)]
+    fn apply<const K: usize>(
+        &mut self,
+        tables: &Self::Tables,
+        out: &mut [T; N],
+        terms: [Term<'_, [T; N]>; K],
+        _: &mut Tally,
+    ) {
+        if Self::SMALL {
+            *out = Sum::of(&tables.plain, &terms);
+        } else {
+            let terms = terms.map(|(index, weight, v)| (index, weight, cast_slice(v)));
+            self.dense.work.apply(&tables.packed, &terms, &mut self.out);
+            out.copy_from_slice(&self.out);
+        }
+    }
+}
+
+fn columns<T: Scalar, const N: usize>(table: &Square) -> [[T; N]; N] {
+    let floor = negligible::<T>(table);
+    let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
+    let narrow = |z: Complex<f64>| T::narrow(Complex::new(kept(z.re), kept(z.im)));
+    array::from_fn(|j| array::from_fn(|i| narrow(table.entry(i, j))))
+}
+
+#[inline(always)]
+fn times<T: Scalar, const N: usize>(columns: &[[T; N]], v: &[T; N]) -> [T; N] {
+    let mut out = columns[0];
+    for entry in &mut out {
+        *entry *= v[0];
+    }
+    for j in 1..N {
+        for i in 0..N {
+            out[i] += columns[j][i] * v[j];
+        }
+    }
+    out
+}
+
+/// Σ weight·function·v, taken term by term. Once the indices are known, no branch is left.
+struct Sum<T, const N: usize> {
+    total: Option<[T; N]>,
+    /// Σ weight·v so far, for the current function.
+    group: Option<[T; N]>,
+}
+
+impl<T: Scalar, const N: usize> Sum<T, N> {
+    #[inline(always)]
+    fn of<const K: usize>(tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>; K]) -> [T; N] {
+        let mut sum = Self { total: None, group: None };
+        // The compiler would not unroll a loop this long, and so would not see the indices.
+        macro_rules! unrolled {
+            ($($i:literal)*) => {
+                $(if $i < K { sum.take(tables, terms, $i); })*
+                for i in [$($i),*].len()..K {
+                    sum.take(tables, terms, i);
+                }
+            };
+        }
+        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23);
+        sum.total.unwrap_or([T::zero(); N])
+    }
+
+    #[inline(always)]
+    fn take(&mut self, tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>], i: usize) {
+        let (index, weight, &(mut v)) = terms[i];
+        for entry in &mut v {
+            *entry = entry.times(real::<T>(weight));
+        }
+        let group = plus(self.group.take(), v);
+        if i + 1 < terms.len() && terms[i + 1].0 == index {
+            self.group = Some(group);
+        } else {
+            let part = if index == I { group } else { times(&tables[index], &group) };
+            self.total = Some(plus(self.total, part));
+        }
+    }
+}
+
+#[inline(always)]
+fn plus<T: Scalar, const N: usize>(a: Option<[T; N]>, mut b: [T; N]) -> [T; N] {
+    if let Some(a) = a {
+        for i in 0..N {
+            b[i] += a[i];
+        }
+    }
+    b
+}
