@@ -5,6 +5,7 @@
 mod coefficient;
 mod fault;
 mod number;
+pub mod plan;
 mod proof;
 mod read;
 mod tableau;
@@ -13,6 +14,7 @@ mod write;
 pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
 pub use number::Number;
+pub use plan::{Goal, Notation, Plan};
 pub use proof::{MAX_ORDER, Proof, prove};
 pub use read::{decode, load, load_from, read};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
