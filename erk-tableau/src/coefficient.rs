@@ -42,6 +42,16 @@ impl Coefficient {
         Self { constant: Number::zero(), terms: [(phi, Number::one())].into() }
     }
 
+    /// This φ function, or 1 for `None`.
+    pub(crate) fn unit(phi: Option<&Phi>) -> Self {
+        phi.map_or(Number::one().into(), |phi| Self::phi(phi.k, &phi.node))
+    }
+
+    /// The weight of this φ function, or the constant for `None`.
+    pub(crate) fn weight(&self, phi: Option<&Phi>) -> Number {
+        phi.map_or(Some(&self.constant), |phi| self.terms.get(phi)).cloned().unwrap_or_default()
+    }
+
     /// The part that does not depend on z.
     pub fn constant(&self) -> &Number {
         &self.constant
@@ -93,7 +103,9 @@ impl Coefficient {
 
 /// 1/k!.
 pub(crate) fn inverse_factorial(k: usize) -> Number {
-    (2..=k as i64).fold(Number::one(), |x, j| &x * &Number::ratio(1, j))
+    // 20! is the last that fits in an `i64`.
+    let small = Number::ratio(1, (2..=k.min(20) as i64).product());
+    (21..=k as i64).fold(small, |x, j| &x * &Number::ratio(1, j))
 }
 
 /// Σ weight*name, with signs between the terms. An empty name stands for 1.

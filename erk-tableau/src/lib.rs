@@ -15,7 +15,10 @@ pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
 pub use number::Number;
 pub use plan::{Goal, Notation, Plan};
-pub use proof::{MAX_ORDER, Proof, prove};
+pub use proof::{
+    Condition, MAX_ORDER, MAX_STIFF_ORDER, Proof, Subject, principal_error_norm, prove,
+    real_stability_interval,
+};
 pub use read::{decode, load, load_from, read};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
 pub use write::{format, grid};

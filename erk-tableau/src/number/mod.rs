@@ -19,6 +19,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 pub(crate) use gcd::gcd;
 use gcd::small_gcd;
 use wide::Wide;
+pub(crate) use wide::reduce;
 
 /// An element of ℚ(√r). The reader admits one r per file, so operands always share it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

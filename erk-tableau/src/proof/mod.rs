@@ -1,22 +1,40 @@
-//! Proves what a tableau claims, in exact arithmetic.
+//! Proves what a tableau claims. No floating point decides anything.
+//!
+//! `claims` says what must hold and `checker` decides it, from the `series` over `trees` and from
+//! the `stiff` conditions. If something fails, `refusal` says what, and `hints` looks for why.
 
+mod analysis;
+mod arithmetic;
+mod budget;
+mod checker;
+mod claims;
+mod condition;
+mod digits;
+mod hints;
+mod notation;
+mod refusal;
+mod rows;
+mod series;
+mod stiff;
 mod trees;
 
 use std::collections::BTreeMap;
 
-use crate::{Coefficient, Entry, Fault, Number, Tableau};
-use trees::{Forest, Shape};
-
-/// The highest order that can be proved.
-pub const MAX_ORDER: usize = 10;
+use crate::{Coefficient, Fault, Number, Tableau};
+pub use analysis::{principal_error_norm, real_stability_interval};
+use budget::{Bounded, Budget, Exhausted};
+use checker::Checker;
+use claims::Orders;
+pub use claims::{MAX_ORDER, Subject};
+pub use condition::Condition;
+pub use stiff::MAX_STIFF_ORDER;
 
 /// A tableau whose claims hold. Only [`prove`] makes one.
 #[derive(Clone, Debug)]
 pub struct Proof {
     tableau: Tableau,
-    order: usize,
-    embedded_order: Option<usize>,
-    stiff_order: Option<usize>,
+    /// That of the weights comes first.
+    orders: Orders,
     exact: bool,
 }
 
@@ -28,22 +46,37 @@ impl Proof {
 
     /// The order claimed, or else the number of stages. The tableau may reach more.
     pub fn order(&self) -> usize {
-        self.order
+        self.orders[0].1
     }
 
     /// The order of the second weight row, if there is one: as claimed, or else as found.
     pub fn embedded_order(&self) -> Option<usize> {
-        self.embedded_order
+        self.order_of(Subject::Embedded)
     }
 
     /// The stiff order of an ETD method: as claimed, or else as found.
     pub fn stiff_order(&self) -> Option<usize> {
-        self.stiff_order
+        self.order_of(Subject::Stiff)
+    }
+
+    fn order_of(&self, wanted: Subject) -> Option<usize> {
+        self.orders.iter().find(|(subject, _)| *subject == wanted).map(|&(_, order)| order)
     }
 
     /// The tolerance, if some residual was not exactly zero.
     pub fn tolerance_used(&self) -> Option<&Number> {
         self.tableau.tolerance.as_ref().filter(|_| !self.exact)
+    }
+
+    /// Every condition that was proved, by subject and then by order.
+    pub fn conditions(&self) -> Vec<Condition> {
+        let forest = claims::forest(&self.tableau);
+        Budget::waived(|budget| {
+            let mut checker = Checker::new(&self.tableau, &forest, budget)?;
+            let mut checks = checker.checks(&self.orders);
+            checks.sort_by_key(|check| check.subject);
+            checks.into_iter().map(|check| checker.condition(check, self.exact)).collect()
+        })
     }
 
     /// Whether b and b̂ have the same sum at every node, so that the pair sees no error when f
@@ -60,43 +93,38 @@ impl Proof {
 }
 
 /// Proves the orders that a tableau claims, or says why they do not hold.
+///
+/// The work is bounded: a tableau whose exact numbers grow too long is refused within seconds.
 pub fn prove(tableau: Tableau) -> Result<Proof, Vec<Fault>> {
-    let tolerance = tableau.tolerance.clone().unwrap_or_default();
-    let dot = |row: &[Entry], x: &[Number]| {
-        row.iter().zip(x).fold(Number::zero(), |sum, (a, x)| &sum + &(&a.value.at_zero() * x))
-    };
-    let mut exact = true;
-    let mut reached = |row: &[Entry], limit: usize| {
-        let mut forest = Forest::new();
-        let (mut slopes, mut stages) = (Vec::<Vec<Number>>::new(), Vec::<Vec<Number>>::new());
-        for order in 1..=limit {
-            for slope in &slopes[stages.len()..] {
-                stages.push(tableau.a.iter().map(|row| dot(row, slope)).collect());
-            }
-            for tree in forest.of_order(order) {
-                slopes.push(match forest[tree].shape {
-                    Shape::Leaf => vec![Number::one(); row.len()],
-                    Shape::Graft { stem, branch } => {
-                        slopes[stem].iter().zip(&stages[branch]).map(|(x, y)| x * y).collect()
-                    }
-                });
-                let residual = &dot(row, &slopes[tree]) - &Number::ratio(1, forest[tree].density);
-                if residual.abs() > tolerance {
-                    return order - 1;
-                }
-                exact &= residual.is_zero();
-            }
-        }
-        limit
-    };
-    let claims = &tableau.claims;
-    let order = claims.order.as_ref().map_or(tableau.stages(), |claim| claim.value);
-    let found = reached(&tableau.b, order.min(MAX_ORDER));
-    if found < order {
-        return Err(vec![Fault::new(format!("the order is {found}, not {order}"), None)]);
+    prove_within(tableau, &Budget::standard()).unwrap_or_else(|Exhausted| {
+        let fault = Fault::new("the numbers grow too long for a proof in reasonable time", None);
+        Err(vec![fault.with_help(
+            "use shorter numbers, or state a `tolerance`, which lets the proof round them",
+        )])
+    })
+}
+
+fn prove_within(tableau: Tableau, budget: &Budget) -> Bounded<Result<Proof, Vec<Fault>>> {
+    let faults = claims::unprovable(&tableau);
+    if !faults.is_empty() {
+        return Ok(Err(faults));
     }
-    let limit = claims.embedded_order.as_ref().map_or(MAX_ORDER, |claim| claim.value);
-    let embedded_order = tableau.bhat.as_ref().map(|row| reached(row, limit.min(MAX_ORDER)));
-    let stiff_order = claims.stiff_order.as_ref().map(|claim| claim.value);
-    Ok(Proof { tableau, order, embedded_order, stiff_order, exact })
+    let forest = claims::forest(&tableau);
+    let mut checker = Checker::new(&tableau, &forest, budget)?;
+    let outcome = checker.orders()?;
+    let missing = refusal::missing_order(&mut checker, outcome.is_ok())?;
+    let orders = match (outcome, missing) {
+        (Ok(orders), None) => orders,
+        (Ok(_), Some(missing)) => return Ok(Err(vec![missing])),
+        (Err(first), missing) => {
+            let faults = refusal::faults(&mut checker, first)?;
+            return Ok(Err(faults.into_iter().chain(missing).collect()));
+        }
+    };
+    // If exactness is too dear to show, it is not claimed.
+    let exact = tableau.tolerance.is_none()
+        || Checker::with_tolerance(&tableau, None, &forest, budget)
+            .and_then(|mut strict| strict.first_failure(&orders))
+            .is_ok_and(|failure| failure.is_none());
+    Ok(Ok(Proof { tableau, orders, exact }))
 }

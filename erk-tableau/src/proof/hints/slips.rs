@@ -1,0 +1,113 @@
+//! The changes to one entry that could mend a tableau, worked out from its first failure.
+
+use std::collections::BTreeSet;
+
+use super::Search;
+use super::edit::{Edit, Place};
+use crate::proof::budget::Bounded;
+use crate::proof::checker::{Check, Checker, Equation};
+use crate::proof::digits::{self, Style};
+use crate::proof::rows::Row;
+use crate::proof::stiff::psi;
+use crate::{Coefficient, Family, Number, Tableau};
+
+impl Search<'_> {
+    pub(super) fn suspects(&self, first: Check) -> Bounded<Vec<Edit>> {
+        let (tableau, budget) = (self.tableau, self.budget);
+        let mut edits = Vec::new();
+        if let Equation::Sum(row) = first.equation {
+            for place in Place::in_row(row, tableau) {
+                edits.push(place.balancing(tableau, budget)?);
+            }
+        } else {
+            // All sums hold, so the slip is in a row whose sum was made to hold.
+            let inferred = Row::all(tableau).filter_map(|row| Place::inferred(row, tableau));
+            let places = inferred.flat_map(|inferred| {
+                Place::in_row(inferred.row(), tableau).filter(move |&place| place != inferred)
+            });
+            let places: Vec<_> = places.collect();
+            if let Equation::Tree(row, tree) = first.equation {
+                edits.extend(self.wrong_numbers(&places, row, tree)?);
+            }
+            for place in places.into_iter().filter(|_| tableau.family == Family::Etd) {
+                edits.extend(self.wrong_functions(place)?);
+            }
+        }
+        Ok(edits.into_iter().map(|edit| self.tidied(edit)).collect())
+    }
+
+    /// The first condition that a number enters is linear in it, so one secant step solves it.
+    fn wrong_numbers(&self, places: &[Place], row: Row, tree: usize) -> Bounded<Vec<Edit>> {
+        let weight = |tableau: &Tableau| {
+            Checker::new(tableau, self.forest, self.budget)?.elementary_weight(row, tree)
+        };
+        let now = weight(self.tableau)?;
+        let lack = &Number::ratio(1, self.forest[tree].density) - &now;
+        let mut edits = Vec::new();
+        for &place in places {
+            let value = place.value(self.tableau);
+            let mut directions: Vec<_> =
+                value.parts().map(|(phi, _)| Coefficient::unit(phi)).collect();
+            if directions.is_empty() {
+                directions.push(Number::one().into());
+            }
+            for direction in directions {
+                let probe = Edit { place, value: &value + &direction };
+                let slope = &weight(&probe.applied(self.tableau, self.budget)?)? - &now;
+                if !slope.is_zero() {
+                    self.budget.spend_on(&lack, &slope)?;
+                    edits
+                        .push(Edit { place, value: &value + &direction.scaled(&(&lack / &slope)) });
+                }
+            }
+        }
+        Ok(edits)
+    }
+
+    /// One φ with another argument or index, or the entry that makes its row's ψ₂ vanish.
+    fn wrong_functions(&self, place: Place) -> Bounded<Vec<Edit>> {
+        let Place::Entry(row, j) = place else { return Ok(Vec::new()) };
+        let Tableau { c, .. } = self.tableau;
+        let (value, one) = (place.value(self.tableau), Number::one());
+        let nodes = c.iter().map(|node| &node.value).chain([&one]).filter(|node| !node.is_zero());
+        let nodes: BTreeSet<_> = nodes.collect();
+        let mut values = Vec::new();
+        for (phi, weight) in value.terms() {
+            let rest = &value - &Coefficient::unit(Some(phi)).scaled(weight);
+            let arguments = nodes.iter().map(|&node| (phi.k, node));
+            let indices = (0..=6).map(|k| (k, &phi.node));
+            for (k, node) in arguments.chain(indices).filter(|&other| other != (phi.k, &phi.node)) {
+                values.push(self.budget.add_scaled(&rest, weight, &Coefficient::phi(k, node))?);
+            }
+        }
+        if !c[j].value.is_zero() {
+            let factor = -&(&one / &c[j].value);
+            let defect = psi(self.tableau, row, 2, self.budget)?;
+            values.push(self.budget.add_scaled(&value, &factor, &defect)?);
+        }
+        Ok(values.into_iter().map(|value| Edit { place, value }).collect())
+    }
+
+    /// With a tolerance, a solved value carries the rounding of all the others. Finds the value
+    /// that was meant, if a sign or a digit or two tell it from the file's.
+    fn tidied(&self, Edit { place, value }: Edit) -> Edit {
+        let Some(tolerance) = &self.tableau.tolerance else { return Edit { place, value } };
+        let noise = tolerance * &Number::ratio(1, 32);
+        let stated = place.value(self.tableau);
+        let tidy = |old: Number, new: &Number| {
+            if Style::of(self.tableau).is_short(new) {
+                return new.clone();
+            }
+            let retyped = &old + &digits::rounded(&(new - &old), 2);
+            let meant =
+                [Number::zero(), -&old, retyped].into_iter().find(|x| (x - new).abs() <= noise);
+            // Three bits make less than a digit.
+            let digits = (old.bits().max(tolerance.bits() + 24) / 3) as usize;
+            meant.unwrap_or_else(|| digits::rounded(new, digits))
+        };
+        let parts = value
+            .parts()
+            .map(|(phi, new)| Coefficient::unit(phi).scaled(&tidy(stated.weight(phi), new)));
+        Edit { place, value: parts.fold(Coefficient::default(), |sum, part| &sum + &part) }
+    }
+}
