@@ -18,6 +18,8 @@ pub trait Vector: Sized + Send {
     fn slice_mut(&mut self) -> &mut [Self::Scalar];
     /// Becomes Σ weight·v, in one pass. There is at least one term.
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]);
+    /// The storage that `scratch` needs for `count` vectors of dimension `n`.
+    fn pool(n: usize, count: usize) -> Vec<Self>;
     /// `K` work vectors: the first of `pool`, or fresh ones on the stack.
     fn scratch<const K: usize>(pool: &mut [Self]) -> impl BorrowMut<[Self; K]>;
 }
@@ -51,6 +53,10 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
         }
     }
 
+    fn pool(_: usize, _: usize) -> Vec<Self> {
+        Vec::new()
+    }
+
     #[inline(always)]
     fn scratch<const K: usize>(_: &mut [Self]) -> impl BorrowMut<[Self; K]> {
         [[T::zero(); N]; K]
@@ -77,6 +83,10 @@ impl<T: Scalar> Vector for Buffer<T> {
     #[inline(always)]
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
         kernel::combine(self, &terms);
+    }
+
+    fn pool(n: usize, count: usize) -> Vec<Self> {
+        (0..count).map(|_| Buffer::new(n)).collect()
     }
 
     #[inline(always)]

@@ -1,0 +1,113 @@
+//! What generated code provides, and the operations that it may use.
+
+use crate::function::{Function, Term};
+use crate::vector::Vector;
+
+/// An exponential Runge–Kutta method: one of `erk::methods`, or the result of `erk_method!`,
+/// which is the only way to implement it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an exponential Runge–Kutta method",
+    note = "pass a method from `erk::methods`, such as `erk::methods::etd::Krogstad`, or one \
+            defined by `erk::erk_method!`"
+)]
+pub trait Method: Copy + Send + Sync + 'static {
+    /// The type's name.
+    const NAME: &'static str;
+    /// The proved order.
+    const ORDER: usize;
+    /// The proved order of the embedded row, if there is one.
+    const EMBEDDED_ORDER: Option<usize>;
+
+    #[doc(hidden)]
+    const SCHEME: Scheme;
+
+    /// Writes the new state to `y1`, given f₀ = f(t, y₀).
+    #[doc(hidden)]
+    fn step<S: Ops>(
+        s: &mut S,
+        pool: &mut [S::Vector],
+        y0: &S::Vector,
+        f0: &S::Vector,
+        y1: &mut S::Vector,
+    );
+
+    /// Writes the new state, its estimated error and, if the scheme says so, f at the new state.
+    /// It is called only if the scheme has a pair.
+    #[doc(hidden)]
+    fn step_with_error<S: Ops>(
+        _s: &mut S,
+        _pool: &mut [S::Vector],
+        _y0: &S::Vector,
+        _f0: &S::Vector,
+        _out: [&mut S::Vector; 3],
+    ) {
+    }
+}
+
+/// What a driver must know of a method.
+#[derive(Clone, Copy, Debug)]
+pub struct Scheme {
+    /// How it treats M.
+    pub family: Family,
+    /// The needs of `step`.
+    pub step: Needs,
+    /// The needs of `step_with_error`, if the embedded row can judge a step. They cover those of
+    /// `step`, whose functions come first.
+    pub pair: Option<Needs>,
+}
+
+/// How a method treats M, which decides how it fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// With one exponential and a correction that is a polynomial in hM.
+    Mverk,
+    /// With an exponential for each node, and such a correction.
+    Sverk,
+    /// With exponentials between the nodes.
+    Lawson,
+    /// With φ functions.
+    Etd,
+}
+
+/// What one generated function needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    /// The functions of hM that its terms refer to.
+    pub functions: &'static [Function],
+    /// The number of work vectors.
+    pub buffers: usize,
+    /// The highest Taylor coefficient of f that it takes.
+    pub degree: usize,
+    /// Whether it writes f at the new state.
+    pub new_slope: bool,
+}
+
+/// The operations of a plan, within the step from t to t + h. Each overwrites `out`.
+pub trait Ops {
+    /// The storage of a state.
+    type Vector: Vector;
+
+    /// The signed step size.
+    fn h(&self) -> f64;
+    /// f(t + node·h, y).
+    fn f(&mut self, out: &mut Self::Vector, node: f64, y: &Self::Vector);
+    /// M·v.
+    fn product(&mut self, out: &mut Self::Vector, v: &Self::Vector);
+    /// Σ weight·v.
+    #[inline(always)]
+    fn sum<const K: usize>(&mut self, out: &mut Self::Vector, terms: [(f64, &Self::Vector); K]) {
+        out.combine(terms);
+    }
+    /// Σ weight·function(hM)·v.
+    fn apply<const K: usize>(&mut self, out: &mut Self::Vector, terms: [Term<'_, Self::Vector>; K]);
+    /// The coefficient of s^{N−1} in f(t + s·h, Σ_k s^k·weight_k·v_k). The curve starts with
+    /// (1, y₀), and `degree` is the plan's highest.
+    fn taylor<const N: usize>(
+        &mut self,
+        out: &mut Self::Vector,
+        curve: [(f64, &Self::Vector); N],
+        degree: usize,
+    );
+    /// ∂f/∂y at (t, y₀), times weight·v.
+    fn jacobian(&mut self, out: &mut Self::Vector, direction: (f64, &Self::Vector));
+}

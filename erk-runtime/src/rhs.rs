@@ -1,0 +1,156 @@
+//! The nonlinear part f, and the exact derivatives that may come with it.
+
+use std::any::Any;
+
+use crate::scalar::Scalar;
+use crate::taylor::{Jet, Number};
+
+/// The nonlinear part f of a problem: a closure `|t: f64, y: &[T], out: &mut [T]|`, alone or
+/// with its derivatives. It is sealed; name it to hold a problem, as in
+/// `Problem<DMatrix<f64>, impl Rhs<f64>>`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the function f of a problem over `{T}`",
+    note = "f is a closure `|t: f64, y: &[{T}], out: &mut [{T}]|` that writes f(t, y) to `out`"
+)]
+pub trait Rhs<T: Scalar>: Evaluate<T> {}
+
+/// What the runtime needs of an [`Rhs`]. Users cannot name it.
+pub trait Evaluate<T: Scalar> {
+    /// The highest Taylor coefficient that `coefficient` gives.
+    #[doc(hidden)]
+    const EXACT_DEGREE: usize = 0;
+
+    /// Writes f(t, y) to the zeroed `out`.
+    #[doc(hidden)]
+    fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]);
+
+    /// The work space that `coefficient` needs for `n` components, up to `degree`.
+    #[doc(hidden)]
+    fn work_space(_n: usize, _degree: usize) -> JetSpace {
+        JetSpace::default()
+    }
+
+    /// Writes the coefficient of s^{N−1} in f(t + s·dt, Σ_k s^k·weight_k·v_k) to `out`.
+    /// The first weight is 1, and `spare` is as long as a state.
+    #[doc(hidden)]
+    fn coefficient<const N: usize>(
+        &mut self,
+        _time: [f64; 2],
+        _curve: [(T::Real, &[T]); N],
+        _out: &mut [T],
+        _spare: &mut [T],
+        _space: &mut JetSpace,
+    ) {
+    }
+}
+
+impl<T: Scalar, F: FnMut(f64, &[T], &mut [T])> Rhs<T> for F {}
+
+impl<T: Scalar, F: FnMut(f64, &[T], &mut [T])> Evaluate<T> for F {
+    #[inline(always)]
+    fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]) {
+        self(t, y, out);
+    }
+}
+
+/// A closure f with its directional derivative, from [`Problem::with_jvp`](crate::Problem::with_jvp).
+#[derive(Clone, Debug)]
+pub struct WithJvp<F, J> {
+    pub(crate) f: F,
+    pub(crate) jvp: J,
+}
+
+impl<T: Scalar, F, J> Rhs<T> for WithJvp<F, J> where Self: Evaluate<T> {}
+
+impl<T: Scalar, F: Rhs<T>, J: FnMut(f64, &[T], f64, &[T], &mut [T])> Evaluate<T> for WithJvp<F, J> {
+    const EXACT_DEGREE: usize = 1;
+
+    #[inline(always)]
+    fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]) {
+        self.f.evaluate(t, y, out);
+    }
+
+    #[inline(always)]
+    fn coefficient<const N: usize>(
+        &mut self,
+        [t, dt]: [f64; 2],
+        curve: [(T::Real, &[T]); N],
+        out: &mut [T],
+        dy: &mut [T],
+        _: &mut JetSpace,
+    ) {
+        let (weight, v) = curve[N - 1];
+        for (dy, v) in dy.iter_mut().zip(v) {
+            *dy = v.times(weight);
+        }
+        out.fill(T::zero());
+        (self.jvp)(t, curve[0].1, dt, dy, out);
+    }
+}
+
+/// A function f written once over a generic [`Number`], so that its derivatives of every order
+/// are exact. Pass it to [`Problem::generic`](crate::Problem::generic).
+pub trait GenericRhs<T: Scalar> {
+    /// Writes f(t, y) to `out`, which arrives zeroed.
+    fn eval<S: Number<T>>(&mut self, t: S, y: &[S], out: &mut [S]);
+}
+
+/// A [`GenericRhs`] as the f of a problem, from [`Problem::generic`](crate::Problem::generic).
+#[derive(Clone, Debug)]
+pub struct WithTaylor<G>(pub(crate) G);
+
+/// For each degree from 1 on, a `Vec` of jets that holds a state and a result.
+#[derive(Default)]
+pub struct JetSpace(Vec<Box<dyn Any + Send>>);
+
+impl<T: Scalar, G: GenericRhs<T>> Rhs<T> for WithTaylor<G> {}
+
+impl<T: Scalar, G: GenericRhs<T>> Evaluate<T> for WithTaylor<G> {
+    const EXACT_DEGREE: usize = crate::step::MAX_DEGREE;
+
+    #[inline(always)]
+    fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]) {
+        self.0.eval(T::narrow(t.into()), y, out);
+    }
+
+    fn work_space(n: usize, degree: usize) -> JetSpace {
+        fn jets<T: Scalar, const N: usize>(n: usize) -> Box<dyn Any + Send> {
+            Box::new(vec![Jet([T::zero(); N]); 2 * n])
+        }
+        let makers: [_; crate::step::MAX_DEGREE] = [
+            jets::<T, 2> as fn(usize) -> _,
+            jets::<T, 3>,
+            jets::<T, 4>,
+            jets::<T, 5>,
+            jets::<T, 6>,
+            jets::<T, 7>,
+            jets::<T, 8>,
+            jets::<T, 9>,
+            jets::<T, 10>,
+        ];
+        JetSpace(makers[..degree].iter().map(|make| make(n)).collect())
+    }
+
+    #[inline]
+    fn coefficient<const N: usize>(
+        &mut self,
+        [t, dt]: [f64; 2],
+        curve: [(T::Real, &[T]); N],
+        out: &mut [T],
+        _: &mut [T],
+        space: &mut JetSpace,
+    ) {
+        let jets = space.0[N - 2].downcast_mut::<Vec<Jet<T, N>>>();
+        let (y, f) = jets.expect("the work space has jets of each degree").split_at_mut(out.len());
+        for (i, y) in y.iter_mut().enumerate() {
+            *y = Jet(std::array::from_fn(|k| curve[k].1[i].times(curve[k].0)));
+        }
+        let mut time = Jet([T::zero(); N]);
+        f.fill(time);
+        time.0[..2].copy_from_slice(&[T::narrow(t.into()), T::narrow(dt.into())]);
+        self.0.eval(time, y, f);
+        for (out, f) in out.iter_mut().zip(f) {
+            *out = f.0[N - 1];
+        }
+    }
+}
