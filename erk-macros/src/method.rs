@@ -1,0 +1,78 @@
+//! `erk_method!`: arguments → proved file → type.
+
+use erk_tableau::Family;
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Error, Result};
+
+use crate::args::{Args, Head, Options};
+use crate::{file, item};
+
+pub fn expand(input: TokenStream) -> TokenStream {
+    match syn::parse2(input) {
+        Err(error) => error.into_compile_error(),
+        Ok(Args(head, options)) => {
+            options.and_then(|o| define(&head, &o)).unwrap_or_else(|error| {
+                let (error, stand_in) = (error.into_compile_error(), item::stand_in(&head));
+                quote!(#error #stand_in)
+            })
+        }
+    }
+}
+
+fn define(head: &Head, options: &Options) -> Result<TokenStream> {
+    let file = file::prove(&head.path, &options.overrides)?;
+    let stated = file.proof.tableau().family;
+    let family = match options.family {
+        None => stated,
+        Some((family, _)) if (family == Family::Etd) == (stated == Family::Etd) => family,
+        Some((family, span)) => {
+            let message = match stated {
+                Family::Etd => {
+                    format!("this tableau holds φ functions, so it cannot be `{}`", family.key())
+                }
+                _ => {
+                    "an `etd` method needs a file of φ functions that says `family: etd`".to_owned()
+                }
+            };
+            return Err(Error::new(span, message));
+        }
+    };
+    let (item, dependency) =
+        (item::method(head, &file, family, &options.overrides)?, &file.dependency);
+    Ok(quote!(#dependency #item))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The generated Rust, without the line that names the file's absolute path.
+    fn printed(arguments: TokenStream) -> String {
+        let mut file: syn::File = syn::parse2(expand(quote!(erk; #arguments))).unwrap();
+        file.items.remove(0);
+        prettyplease::unparse(&file)
+    }
+
+    #[test]
+    fn heun3_mverk() {
+        insta::assert_snapshot!(printed(quote!("../tableaux/heun3.tab")));
+    }
+
+    #[test]
+    fn heun3_sverk() {
+        insta::assert_snapshot!(printed(
+            quote!(pub Simplified = "../tableaux/heun3.tab", family = sverk)
+        ));
+    }
+
+    #[test]
+    fn rk4_lawson() {
+        insta::assert_snapshot!(printed(quote!("../tableaux/rk4.tab", family = lawson)));
+    }
+
+    #[test]
+    fn krogstad() {
+        insta::assert_snapshot!(printed(quote!("../tableaux/krogstad.tab")));
+    }
+}
