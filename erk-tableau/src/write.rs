@@ -124,6 +124,15 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
         lines.entry(slot).or_default().text = line;
         slots.push(slot);
     }
+    // An order that labelled a row becomes a key.
+    let claims =
+        [("order", &tableau.claims.order), ("embedded-order", &tableau.claims.embedded_order)];
+    for (k, (key, claim)) in (definitions.len()..).zip(claims) {
+        let is_written = definitions.iter().any(|d| d.subject == Subject::Key(key));
+        if let Some(order) = claim.as_ref().filter(|_| !is_written) {
+            lines.entry(Slot::Key(k)).or_default().text = format!("{key}: {}", order.value);
+        }
+    }
     if !is_listing {
         for (row, line) in grid_lines(tableau, &cells).into_iter().enumerate() {
             lines.entry(Slot::Row(row)).or_default().text = line;
@@ -131,17 +140,15 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
     }
 
     // A comment stays beside the value on its line, or else above the next value.
+    let breaks: Vec<_> = text.match_indices(['\n', '\r']).map(|(at, _)| at).collect();
+    let line_at = |offset| breaks.partition_point(|&at| at < offset);
     let (mut out, mut last) = (Vec::new(), Vec::new());
     for (k, comment) in comments.iter().enumerate() {
         let next = definitions.partition_point(|definition| definition.span.start < comment.at);
         let written = format!("#{}", comment.text);
-        let is_beside = || {
-            let since = &text[definitions[next - 1].span.start..comment.at];
-            since.rfind(['\n', '\r']).is_none()
-        };
         if k < *leading {
             out.push(written);
-        } else if is_beside() {
+        } else if line_at(definitions[next - 1].span.start) == line_at(comment.at) {
             lines.entry(slots[next - 1]).or_default().beside += &format!("  {written}");
         } else if let Some(&slot) = slots.get(next) {
             lines.entry(slot).or_default().above.push(written);

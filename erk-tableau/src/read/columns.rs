@@ -19,13 +19,17 @@ pub fn place(rows: &[Row], s: usize, delimited: bool, family: Family) -> Vec<Opt
     let mut placement: Placement = counted(0);
     let mut is_certain = delimited;
     if !delimited {
-        let is_full = lengths().all(|(i, n)| n >= needed(i));
-        let aligned = aligned(rows, s);
+        let mut aligned = aligned(rows, s);
+        // Of several readings of tabs, believe those that leave the full rows where they are.
+        let keeps_full_rows =
+            |other: &Placement| lengths().all(|(i, n)| n < needed(i) || other[i] == placement[i]);
+        if aligned.iter().any(keeps_full_rows) {
+            aligned.retain(keeps_full_rows);
+        }
         if family == Family::Etd && s > 1 && lengths().all(|(i, n)| n == needed(i).max(1) - 1) {
             // The first column is left out.
             return counted(1).into_iter().map(Some).collect();
-        } else if !(is_full && aligned.contains(&placement))
-            && let Some(first) = aligned.first()
+        } else if let Some(first) = aligned.first()
             && aligned.iter().all(|other| other == first)
         {
             placement = first.clone();
@@ -65,14 +69,16 @@ fn aligned(rows: &[Row], s: usize) -> Vec<Placement> {
     if rows.iter().any(|row| row.line.text.contains('\t')) {
         placements.push(on_screen(4));
         placements.push(stack(rows, s, |line, cell| {
-            let tabs = line.text[..cell.start - line.start].matches('\t').count();
+            let before = &line.text[..cell.start - line.start];
+            let tabs = before.matches('\t').count() + before.matches(is_bar).count();
             tabs..tabs + 1
         }));
     }
     placements.into_iter().flatten().collect()
 }
 
-/// Groups cells that overlap. All cells of a column must share a point, and be from different rows.
+/// Groups cells that overlap. All cells of a column must share a point, be from different rows,
+/// and lie to the right of every node.
 fn stack(
     rows: &[Row],
     s: usize,
@@ -83,6 +89,11 @@ fn stack(
         cells.extend(row.cells.iter().map(|&cell| (extent(row.line, cell), i)));
     }
     cells.sort_by_key(|(extent, _)| extent.start);
+    let heads = rows.iter().filter_map(|row| Some((row.line, row.head.filter(|h| !h.is_empty())?)));
+    let margin = heads.map(|(line, head)| extent(line, head).end).max();
+    if cells.first().map(|(extent, _)| extent.start) < margin {
+        return None;
+    }
     let mut placement = vec![Vec::new(); rows.len()];
     // The column so far: where its first cell to end does, and its last.
     let (mut columns, mut shared, mut end) = (0, 0, 0);

@@ -32,6 +32,7 @@ pub struct Definition {
     pub span: Span,
 }
 
+#[derive(PartialEq)]
 pub enum Subject {
     Key(&'static str),
     Name(String),
@@ -246,14 +247,11 @@ impl Reader {
                     let help = "the first row of weights has `order`, the second `embedded-order`";
                     self.faults.push(label.fault(message).with_help(help));
                 }
-                None if key == Key::Order && label.text == "1" && body.stages > 1 => {
+                None if key == Key::Order && label.text == "1" => {
                     let fault = label.fault("this 1 may be a node, or the order of the weights");
                     self.faults.push(fault.with_help("remove it, or add the line `order: 1`"));
                 }
-                None => {
-                    *self.claim(key) = Some(Stated { value: order, span: Some(label.span()) });
-                    self.define(Subject::Key(name), order.to_string(), label);
-                }
+                None => *self.claim(key) = Some(Stated { value: order, span: Some(label.span()) }),
             }
         }
         let Tableau { claims, family, .. } = &self.document.tableau;

@@ -6,6 +6,7 @@ use super::key::Key;
 use super::label::Label;
 use super::line::Statements;
 use super::piece::{Piece, is_space};
+use super::token::{self, Kind};
 use super::{columns, limits};
 use crate::{Family, Fault};
 
@@ -17,6 +18,11 @@ pub fn read<'a>(file: &Statements<'a>, family: Family, faults: &mut Vec<Fault>) 
     }
     let (mut rows, is_delimited) = cells::split(&file.rows);
     find_heads(&mut rows, file, is_delimited);
+    if let Some(row) = rows.iter().find(|row| is_prose(row, file)) {
+        let fault = row.line.trim().fault("this line is not a row of the grid");
+        faults.push(fault.with_help("start a comment with `#`"));
+        return body;
+    }
     let s = match count_stages(&rows, file) {
         Ok(s) => s,
         Err(fault) => {
@@ -81,6 +87,12 @@ fn find_heads(rows: &mut [Row], file: &Statements, is_delimited: bool) {
     }
 }
 
+/// Whether a row with no bar starts with a word that means nothing here.
+fn is_prose(row: &Row, file: &Statements) -> bool {
+    let first = row.cells.first().filter(|_| row.head.is_none()).map(|&cell| token::first(cell));
+    matches!(first, Some((Kind::Name, word)) if !file.defines(word.text))
+}
+
 /// Whether a head is blank or a label that cannot be a node.
 fn is_named(head: Piece, file: &Statements) -> bool {
     let is_number = head.text.contains(|c: char| c.is_ascii_digit())
@@ -105,7 +117,8 @@ fn count_stages(rows: &[Row], file: &Statements) -> Result<usize, Fault> {
     let n = rows.len();
     let is_weights = |row: &Row| row.head.is_some_and(|head| is_named(head, file));
     let first = |row: &Row<'_>| {
-        row.head.or(row.cells.first().copied()).and_then(|cell| Label::parse(cell.text))
+        let cell = row.head.or(row.cells.first().copied())?;
+Label::parse(cell.text).filter(|_| !file.defines(cell.text))
     };
     let no_weights = || {
         let help = "end the grid with a rule and a row such as `| 1/2  1/2`";
@@ -147,12 +160,12 @@ fn count_stages(rows: &[Row], file: &Statements) -> Result<usize, Fault> {
         fits(before) && fits(last) && !stands_apart
     };
     let s = n - 1 - usize::from(has_two);
-    let is_stage = !last.ruled && !is_weights(last) && last.head.is_some();
-    if !has_two && is_stage && (first(last).is_none() || first(last) == Some(Label::Order(1))) {
-        // An unknown word is reported as a label.
-        if last.head.is_some_and(|head| !head.text.contains(char::is_alphabetic)) && s > 1 {
-            return Err(no_weights());
-        }
+    let is_node = |head: Piece| {
+        !head.text.contains(char::is_alphabetic)
+            && matches!(Label::parse(head.text), None | Some(Label::Order(1)))
+    };
+    if !has_two && !last.ruled && last.head.is_some_and(is_node) {
+        return Err(no_weights());
     }
     if s > limits::STAGES {
         return Err(too_many_stages(rows[limits::STAGES].line.trim()));

@@ -57,18 +57,20 @@ pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
         return Some(Ok((key, value)));
     }
 
-    let (suggestion, distance) = nearest(&spelled, Key::ALL.map(Key::name))?;
-    let is_near = distance <= 2 || spelled == "tol";
+    let names = Key::ALL.map(Key::name);
+    let abridged = names.into_iter().find(|key| spelled.len() > 2 && key.starts_with(&spelled));
+    let (suggestion, distance) = abridged.map(|key| (key, 1)).or(nearest(&spelled, names))?;
+    let is_near = distance <= 2;
     let is_key = if marked.is_some() {
         let is_phrase = value.text.contains(is_space);
-        let names_a_key = words.iter().any(|word| Key::ALL.iter().any(|key| key.name() == word));
+        let names_a_key = words.iter().any(|word| names.contains(&word.as_str()));
         let is_one_word = !name.text.contains(is_space);
         is_near
             || is_value && (names_a_key || words.len() <= 2)
             || is_one_word && !(is_phrase && name.text.starts_with(char::is_uppercase))
             || words.len() == 2 && nearest(&words[0], ["let"]).is_some_and(|(_, d)| d <= 2)
     } else {
-        is_near && (is_value || distance == 0)
+        is_near && is_value || exact.is_some()
     };
     let help = if is_near && marked.is_none() {
         format!("did you mean `{suggestion}: …`?")

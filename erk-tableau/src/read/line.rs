@@ -22,14 +22,20 @@ impl<'a> Statements<'a> {
     /// Sorts `content`, the masked form of `text`.
     pub fn new(content: &'a str, text: &str, faults: &mut Vec<Fault>) -> Self {
         let mut all = Self::default();
-        let mut ruled = false;
+        let (mut ruled, mut count) = (false, 0);
         let mut lines = Piece::whole(content).lines().peekable();
         while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
             let mut bare = unquoted(line.trim().trim_end_by(is_filler));
             if bare.text.chars().all(|c| is_filler(c) || is_bar(c) || c == '"') {
                 continue;
             }
-            if is_rule(bare.text) {
+            count += 1;
+            if count > limits::LINES {
+                let message =
+                    format!("the file has more lines than the limit of {}", limits::LINES);
+                faults.push(bare.fault(message));
+                break;
+            } else if is_rule(bare.text) {
                 ruled = true;
             } else if listing::starts_entry(bare.text) {
                 // A long value goes on after, or with, an operator.
@@ -48,14 +54,10 @@ impl<'a> Statements<'a> {
             } else if !all.listing.is_empty() {
                 let help = "write an entry as `a[3,2] = 1/2`, and start a comment with `#`";
                 faults.push(bare.fault("this line is not an entry of the listing").with_help(help));
-            } else if !bare.text.contains(|c| is_bar(c)) {
+            } else if !bare.text.contains(is_bar) {
                 // The title as written, with the markup at its ends.
-                let line = line.trim_end_by(|c| !is_space(c) && is_filler(c));
-                let end = bare.end()
-                    + text[bare.end()..line.end().max(bare.end())]
-                        .find(|c| c != '$' && c != '`')
-                        .unwrap_or(line.end().saturating_sub(bare.end()));
                 let start = text[..bare.start].trim_end_matches(['$', '`']).len();
+                let end = text.len() - text[bare.end()..].trim_start_matches(['$', '`']).len();
                 all.titles.push(Comment::title(Piece::whole(text).before(end).from(start)));
             }
         }

@@ -28,9 +28,9 @@ fn the_standard_layout() {
     let wanted = "\
 # Heun and Euler
 #  1900
+family: lawson
 order: 2
 embedded-order: 1
-family: lawson
 
 let h = 1/2  # half
 

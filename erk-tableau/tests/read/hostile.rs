@@ -25,7 +25,7 @@ fn each_limit() {
         (entry("1^".repeat(100_000) + "1"), "nesting"),
         (entry("1e999999999".into()), "exponent"),
         (entry("1e-99999999999999999999999".into()), "exponent"),
-        (entry("9^999^999".into()), "exponent"),
+        (entry("9^9^9".into()), "exponent"),
         (entry("(9^999)^999".into()), "bits"),
         (entry("7".repeat(1001)), "digits"),
         (entry("sqrt(1000000000039)".into()), "10^12"),
@@ -33,7 +33,8 @@ fn each_limit() {
         (format!("family: etd\nb[1] = {phis} 1"), "arithmetic"),
         (format!("let x0 = 3/2\n{squares}b[1] = x99"), "bits"),
         ((0..1001).map(|i| format!("let x{i} = 1\n")).collect(), "names"),
-        ("0 |\n".repeat(100_000), "stages"),
+        ("0 |\n".repeat(100), "stages"),
+        ("Title\n".repeat(100_000), "lines"),
         ("b[99999999999999999999999] = 1".into(), "stages"),
     ]);
 }

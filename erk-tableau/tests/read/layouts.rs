@@ -139,7 +139,10 @@ fn blanks_for_zeros() {
             r"0\\ 1/3 & 1/3\\ 2/3 & & 2/3\\ & 1/4 & & 3/4",
         ],
     );
-    assert_all(MIDPOINT, &["0   |\n1/2 | 1/2\n    |      1", "0\n1/2\t1/2\n\t\t1", "0|\n1/2|1/2\n|0,1"]);
+    assert_all(
+        MIDPOINT,
+        &["0   |\n1/2 | 1/2\n    |      1", "0\n1/2\t1/2\n\t\t1", "0|\n1/2|1/2\n|0,1"],
+    );
     // Aligned to the right, and ending early, in a grid that is seen to leave zeros blank.
     let text = "  0 |\n1/2 | 1/2\n3/4 |      3/4\n    | 2/9  1/3  4/9\n    |        1";
     assert_all("0, 1/2, 3/4; 1/2; 0, 3/4; 2/9, 1/3, 4/9; 0, 1, 0", &[text]);
@@ -173,7 +176,10 @@ fn two_rows_of_weights() {
 
 #[test]
 fn one_and_two_stages() {
-    assert_all("0; 1", &["0 |\n| 1", "0\n1", "0 0\n1", "0,\n,1", "| 0 | |\n|-|-|\n| | 1 |", "b[1]=1"]);
+    assert_all(
+        "0; 1",
+        &["0 |\n| 1", "0\n1", "0 0\n1", "0,\n,1", "| 0 | |\n|-|-|\n| | 1 |", "b[1]=1"],
+    );
     assert_all("0, 1; 1; 1/2, 1/2", &["| 0 | | |\n|-|-|-|\n| 1 | 1 | |\n| | 1/2 | 1/2 |"]);
     assert_all("0, 1; 1; 1, 0", &["0\n1 1\n1 0"]);
     assert_all(MIDPOINT, &["let b = 1/2\n0\nb b\n0 1", "let b = 1/2\n0 |\nb | b\nb | 0 1"]);
@@ -220,7 +226,8 @@ fn encodings() {
 
 #[test]
 fn leading_comment() {
-    let text = "Euler's $h$ method\n# First.\n#\n#   Indented.\norder: 1 # no\n# Nor this.\n0 |\n| 1";
+    let text =
+        "Euler's $h$ method\n# First.\n#\n#   Indented.\norder: 1 # no\n# Nor this.\n0 |\n| 1";
     assert_eq!(tableau(text).comment, "Euler's $h$ method\nFirst.\n\n  Indented.");
 }
 

@@ -86,7 +86,10 @@ fn long_decimals_imply_a_tolerance() {
     assert_eq!(tolerance("b[1] = 0.00033333333333333"), None);
     assert_eq!(tolerance("b[1] = 1234567890123456/1234567890123457"), None);
     assert_eq!(tolerance("tolerance: 0\nb[1] = 0.333333333333333"), None);
-    assert_eq!(tolerance("tolerance: 1e-3\nb[1] = 0.333333333333333"), Some(Number::ratio(1, 1000)));
+    assert_eq!(
+        tolerance("tolerance: 1e-3\nb[1] = 0.333333333333333"),
+        Some(Number::ratio(1, 1000))
+    );
 }
 
 #[test]

@@ -10,6 +10,8 @@ fn shapes() {
         ("", "empty"),
         ("# Nothing.\norder: 2\n", "empty"),
         ("0 |", "no row of weights"),
+        ("0 |\n1 | 1", "no row of weights"),
+        ("0\n1 1", "may be a node"),
         ("0 |\n1/2 | 1/2", "no row of weights"),
         ("0 |\n1/2 | 1/2\n1 | -1 2", "no row of weights"),
         ("1/2 | 1/2\n| 1", "a[1,1] is not 0"),
@@ -31,7 +33,7 @@ fn a_short_row_is_never_padded() {
     assert_refused(&[
         ("0   |\n1/3 | 1/3\n2/3 | 2/3\n    | 1/4  0    3/4", "row 3 has 1 entry, but needs 2"),
         ("0 |\n1/3 | 1/3\n2/3 | 2/3\n| 1/4 0 3/4", "row 3 has 1 entry"),
-        ("0   |\n1/3 | 1/3\n2/3 |    2/3\n    | 1/4 0 3/4", "row 3 has 1 entry"),
+        ("0   |\n1/3 | 1/3\n2/3 |   2/3\n    | 1/4 0 3/4", "row 3 has 1 entry"),
         ("0   |\n1/3 | 1/3\n2/3   |    2/3\n    | 1/4  0    3/4", "row 3 has 1 entry"),
         ("0 |\n1/3 | 1/3\n2/3 | 0 2/3\n| 1/4 3/4", "weights has 2 entries, but needs 3"),
         ("0\n1/3,1/3\n2/3,2/3\n,1/4,0,3/4", "row 3 has 1 entry"),
