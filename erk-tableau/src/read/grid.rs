@@ -118,7 +118,7 @@ fn count_stages(rows: &[Row], file: &Statements) -> Result<usize, Fault> {
     let is_weights = |row: &Row| row.head.is_some_and(|head| is_named(head, file));
     let first = |row: &Row<'_>| {
         let cell = row.head.or(row.cells.first().copied())?;
-Label::parse(cell.text).filter(|_| !file.defines(cell.text))
+        Label::parse(cell.text).filter(|_| !file.defines(cell.text))
     };
     let no_weights = || {
         let help = "end the grid with a rule and a row such as `| 1/2  1/2`";
