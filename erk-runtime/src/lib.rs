@@ -2,6 +2,7 @@
 //!
 //! This crate serves `erk`, which re-exports the stable part. It is not a stable interface.
 
+mod action;
 mod drive;
 mod error;
 mod expm;
@@ -25,7 +26,10 @@ pub use drive::{Crossing, Stepper, Watch};
 pub use error::{Error, ErrorKind};
 pub use method::Method;
 pub use nalgebra;
+#[cfg(feature = "sparse")]
+pub use nalgebra_sparse;
 pub use num_complex::Complex;
+pub use operator::MatrixFree;
 pub use operator::Operator;
 pub use operator::diagonal::Diagonal;
 pub use operator::transform::Transform;

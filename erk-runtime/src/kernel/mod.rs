@@ -7,9 +7,13 @@ mod gemm;
 mod gemv;
 mod isa;
 pub(crate) mod norm;
+#[cfg(feature = "sparse")]
+mod sparse;
+mod split;
 mod square;
 mod sweep;
 pub(crate) mod threads;
+pub(crate) mod update;
 
 pub use buffer::Buffer;
 pub(crate) use combine::combine;
@@ -19,4 +23,6 @@ pub(crate) use gemm::Factor;
 pub(crate) use gemm::PRODUCTS;
 pub(crate) use gemv::{Packed, Work};
 pub(crate) use isa::Isa;
+#[cfg(feature = "sparse")]
+pub(crate) use sparse::Sliced;
 pub(crate) use square::{Shape, Square};

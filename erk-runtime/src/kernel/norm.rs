@@ -1,17 +1,110 @@
 //! Every norm and inner product of states, so that a distributed state has one place to change.
+//!
+//! The loops have no branches, and the compiler vectorises them for each instruction set. Sums
+//! are taken in `f64`, in an order that depends on the length alone.
 
+use std::ops::Range;
+
+use num_complex::Complex;
+use num_traits::Float;
+use pulp::Arch;
+
+use super::split;
 use crate::scalar::Scalar;
 
-/// Whether no component is infinite or NaN.
-#[inline]
-pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
-    v.iter().all(|x| x.widen().is_finite())
+/// Up to this length a loop is inlined: choosing an instruction set would cost more than it saves.
+const SHORT: usize = 8;
+
+/// The number of independent running sums.
+const LANES: usize = 16;
+
+/// 2^exponent.
+const fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// The largest real or imaginary part in absolute value, for a finite `v`.
+/// Reduces `0..len` by the loop `$body` over each `$range` of it. This is a macro because a
+/// closure cannot be relied on to be inlined into the code for each instruction set.
+macro_rules! reduce {
+    ($len:expr, $merge:expr, |$range:ident| $body:expr) => {
+        if $len <= SHORT {
+            let $range = 0..$len;
+            $body
+        } else {
+            let piece = move |$range: Range<usize>| {
+                Arch::new().dispatch(
+                    #[inline(always)]
+                    move || $body,
+                )
+            };
+            split::reduce($len, &piece, $merge)
+        }
+    };
+}
+
+#[inline(always)]
+fn parts<T: Scalar>(v: &[T]) -> &[T::Real] {
+    bytemuck::cast_slice(v)
+}
+
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// The larger of |a| and |b|. A power of two keeps the squares in range.
+#[inline(always)]
+fn larger_modulus<T: Scalar>(a: T, b: T) -> f64 {
+    let (a, b) = (a.widen(), b.widen());
+    let re = larger(a.re.abs(), b.re.abs());
+    if !T::COMPLEX {
+        return re;
+    }
+    let part = larger(re, larger(a.im.abs(), b.im.abs()));
+    let pick = |large, small| {
+        let rest = if part < power_of_two(-500) { small } else { 1.0 };
+        if part > power_of_two(500) { large } else { rest }
+    };
+    let (down, up) = (power_of_two(-600), power_of_two(600));
+    let (scale, unscale) = (pick(down, up), pick(up, down));
+    larger((a * scale).norm_sqr(), (b * scale).norm_sqr()).sqrt() * unscale
+}
+
+/// |x|.
+#[inline(always)]
+pub(crate) fn modulus<T: Scalar>(x: T) -> f64 {
+    larger_modulus(x, x)
+}
+
+#[inline(always)]
+fn is_finite<T: Scalar>(x: T) -> bool {
+    (x.widen().re.abs() < f64::INFINITY) & (x.widen().im.abs() < f64::INFINITY)
+}
+
+/// Whether no component is infinite or NaN.
+#[inline(always)]
+pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
+    reduce!(v.len(), |a, b| a & b, |range| {
+        let mut finite = true;
+        for x in parts(&v[range]) {
+            finite &= x.abs() < T::Real::infinity();
+        }
+        finite
+    })
+}
+
+/// The largest real or imaginary part in absolute value; not finite if `v` is not.
 #[inline]
 pub(crate) fn max_part<T: Scalar>(v: &[T]) -> f64 {
-    v.iter().map(|x| x.widen()).fold(0.0, |max, z| max.max(z.re.abs()).max(z.im.abs()))
+    // Numbers without a sign are ordered as their bits are, and a maximum of integers vectorises.
+    let bits = reduce!(v.len(), i64::max, |range| {
+        let mut max = 0;
+        for &x in parts(&v[range]) {
+            max = max.max(wide(x).abs().to_bits() as i64);
+        }
+        max
+    });
+    f64::from_bits(bits as u64)
 }
 
 /// What a component may be wrong by: atol·scale_i + rtol·|y_i|.
@@ -25,14 +118,89 @@ pub(crate) struct Tolerance<'a> {
 
 /// max |v_i| / tolerance_i, with the larger of |y0_i| and |y1_i| for |y_i|. It takes 0/0 as 0,
 /// and is infinite if `v` or `y1` is not finite.
-#[inline]
+#[inline(always)]
 pub(crate) fn weighted<T: Scalar>(v: &[T], y0: &[T], y1: &[T], tolerance: Tolerance<'_>) -> f64 {
-    if !all_finite(v) || !all_finite(y1) {
-        return f64::INFINITY;
+    #[inline(always)]
+    fn ratio<T: Scalar>(v: T, y0: T, y1: T, atol: f64, rtol: f64) -> i64 {
+        let ratio = larger(modulus(v) / (atol + rtol * larger_modulus(y0, y1)).abs(), 0.0);
+        (if is_finite(v) & is_finite(y1) { ratio } else { f64::INFINITY }).to_bits() as i64
     }
-    let size = |x: T| x.widen().norm();
-    (0..v.len()).fold(0.0, |max, i| {
-        let atol = tolerance.atol * tolerance.scales.map_or(1.0, |scales| scales[i]);
-        max.max(size(v[i]) / (atol + tolerance.rtol * size(y0[i]).max(size(y1[i]))))
+    let Tolerance { rtol, atol, scales } = tolerance;
+    let bits = reduce!(v.len(), i64::max, |range| {
+        let states = v[range.clone()].iter().zip(&y0[range.clone()]).zip(&y1[range.clone()]);
+        let mut max = 0;
+        if let Some(scales) = scales {
+            for (((&v, &y0), &y1), scale) in states.zip(&scales[range]) {
+                max = max.max(ratio(v, y0, y1, atol * scale, rtol));
+            }
+        } else {
+            for ((&v, &y0), &y1) in states {
+                max = max.max(ratio(v, y0, y1, atol, rtol));
+            }
+        }
+        max
+    });
+    f64::from_bits(bits as u64)
+}
+
+#[inline(always)]
+fn wide<R: Scalar>(x: R) -> f64 {
+    x.widen().re
+}
+
+/// Σ a_i·b_(i xor FLIP), over the even and over the odd i.
+#[inline(always)]
+fn sums<R: Scalar, const FLIP: usize>(a: &[R], b: &[R]) -> [f64; 2] {
+    let mut lanes = [0.0; LANES];
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    for (a, b) in a.iter().zip(b) {
+        for i in 0..LANES {
+            lanes[i] += wide(a[i]) * wide(b[i ^ FLIP]);
+        }
+    }
+    // Without a barrier, the pairing below makes the compiler choose registers of two lanes.
+    let mut sums = [0.0; 2];
+    for (i, lane) in std::hint::black_box(lanes).iter().enumerate() {
+        sums[i % 2] += lane;
+    }
+    for (i, &a) in a_rest.iter().enumerate() {
+        sums[i % 2] += wide(a) * wide(b_rest[i ^ FLIP]);
+    }
+    sums
+}
+
+/// The real part of Σ conj(a_i)·b_i.
+fn real_inner<R: Scalar>(a: &[R], b: &[R]) -> f64 {
+    reduce!(a.len(), |a, b| a + b, |range| {
+        let [even, odd] = sums::<R, 0>(&a[range.clone()], &b[range]);
+        even + odd
     })
 }
+
+/// Σ conj(a_i)·b_i. It cannot overflow if one of the two has length 1.
+pub(crate) fn inner<T: Scalar>(a: &[T], b: &[T]) -> Complex<f64> {
+    if !T::COMPLEX {
+        return real_inner(parts(a), parts(b)).into();
+    }
+    reduce!(a.len(), |a, b| a + b, |range| {
+        let (a, b) = (parts(&a[range.clone()]), parts(&b[range]));
+        let ([re_re, im_im], [re_im, im_re]) = (sums::<_, 0>(a, b), sums::<_, 1>(a, b));
+        Complex::new(re_re + im_im, re_im - im_re)
+    })
+}
+
+/// The 2-norm; not finite if `v` is not.
+pub(crate) fn euclidean<T: Scalar>(v: &[T]) -> f64 {
+    let squares = real_inner(parts(v), parts(v));
+    if squares > power_of_two(-900) && squares.is_finite() {
+        return squares.sqrt();
+    }
+    let max = max_part(v);
+    if max == 0.0 || !max.is_finite() {
+        return max;
+    }
+    max * parts(v).iter().map(|&x| (wide(x) / max).powi(2)).sum::<f64>().sqrt()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,11 +1,16 @@
 //! The linear part M. Each kind of operator is one [`Engine`], in one file.
 
+mod check;
 pub(crate) mod dense;
 pub(crate) mod diagonal;
 mod eigenvalues;
 mod fixed;
+mod matrix_free;
+#[cfg(feature = "sparse")]
+mod sparse;
 pub(crate) mod transform;
 
+pub use self::matrix_free::MatrixFree;
 use crate::error::Error;
 use crate::function::{Function, Term};
 use crate::scalar::Scalar;

@@ -1,0 +1,168 @@
+//! The small problem y′ = Hy, y(0) = e₁, and how far it can stand for the large one.
+//!
+//! Qy misses x′ = Ax by h·y_m(s)·q_{m+1}, so the error at s is about ∫ h·|y_m|. Marching y by
+//! Taylor steps gives that integral at every s, and so the longest substep, in one sweep and with
+//! no allocation. Only a space that holds for thousands of steps is worth the matrix e^{sH}.
+
+use pulp::Arch;
+
+use super::arnoldi::MAX_BASIS;
+use crate::expm;
+use crate::function::{Function, Phi};
+use crate::kernel::norm::{euclidean, modulus};
+use crate::kernel::{Isa, Square};
+use crate::scalar::{Scalar, real};
+
+/// ‖H‖ times a Taylor step. The terms barely cancel, and y_m cannot turn full circle.
+const STRIDE: f64 = 2.0;
+
+/// The most Taylor steps in a substep.
+const MAX_STRIDES: usize = 2048;
+
+/// A solution of the small problem.
+#[derive(Clone, Copy)]
+pub(super) struct Point<T> {
+    pub s: f64,
+    pub y: [T; MAX_BASIS],
+    /// ‖y‖.
+    pub size: f64,
+    /// ∫ h·|y_m| up to s.
+    error: f64,
+}
+
+/// The Hessenberg matrix H, and the h below its last column.
+#[derive(Clone)]
+pub(super) struct Projection<T> {
+    /// Entry (i, j) is `bands[j + 1 − i][j]`.
+    bands: Vec<[T; MAX_BASIS]>,
+    used_bands: usize,
+    columns: usize,
+    /// The 1-norm.
+    norm: f64,
+    residual: f64,
+}
+
+impl<T: Scalar> Projection<T> {
+    pub(super) fn new() -> Self {
+        Self { bands: Vec::new(), used_bands: 0, columns: 0, norm: 0.0, residual: 0.0 }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.bands.resize(MAX_BASIS + 1, [T::zero(); MAX_BASIS]);
+        self.bands[..self.used_bands].fill([T::zero(); MAX_BASIS]);
+        (self.used_bands, self.columns, self.norm) = (0, 0, 0.0);
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// Whether A maps the space into itself.
+    pub(super) fn is_invariant(&self) -> bool {
+        self.residual == 0.0
+    }
+
+    /// Adds a column: its `entries` down to the diagonal, and the `residual` below.
+    pub(super) fn push(&mut self, entries: &[T], residual: f64) {
+        let j = self.columns;
+        self.bands[0][j] = T::narrow(residual.into());
+        for (band, &entry) in self.bands[1..].iter_mut().zip(entries.iter().rev()) {
+            band[j] = entry;
+        }
+        self.norm = self.norm.max(residual + entries.iter().map(|&x| modulus(x)).sum::<f64>());
+        self.used_bands = self.used_bands.max(entries.len() + 1);
+        (self.columns, self.residual) = (j + 1, residual);
+    }
+
+    /// The furthest point up to `end` whose error is within `allowed(s, ‖y‖)`. Unless `thorough`,
+    /// any point short of `end` will do as a refusal.
+    pub(super) fn reach(
+        &self,
+        end: f64,
+        thorough: bool,
+        allowed: impl Fn(f64, f64) -> f64,
+    ) -> Point<T> {
+        let holds = |&Point { s, size, error, .. }: &Point<T>| {
+            size.is_finite() && error <= allowed(s, size)
+        };
+        let mut point = Point { s: 0.0, y: [T::zero(); MAX_BASIS], size: 1.0, error: 0.0 };
+        point.y[0] = T::one();
+        let mut step = end.min(STRIDE / self.norm);
+        for _ in 0..MAX_STRIDES {
+            let next = self.stride(&point, end.min(point.s + step));
+            if holds(&next) {
+                point = next;
+            } else if thorough && step > point.s / 16.0 {
+                step /= 2.0;
+            } else {
+                return point;
+            }
+            if point.s == end {
+                return point;
+            }
+        }
+        let ends = std::iter::successors(Some(end), |s| Some(s / 4.0));
+        let mut leaps = ends.take_while(|&s| s > point.s).filter_map(|s| self.leap(s));
+        leaps.find(holds).unwrap_or(point)
+    }
+
+    /// One Taylor step, to `s`.
+    fn stride(&self, from: &Point<T>, s: f64) -> Point<T> {
+        let (m, step) = (self.columns, s - from.s);
+        let (mut y, mut term, mut integral) = (from.y, from.y, from.y[m - 1]);
+        let negligible = T::EPS / 16.0 * from.size;
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for k in 1..32 {
+                    // Row i is at MAX_BASIS + i, so that no band needs clipping.
+                    let mut rows = [T::zero(); 2 * MAX_BASIS + 1];
+                    for (d, band) in self.bands[..self.used_bands].iter().enumerate() {
+                        let rows = &mut rows[MAX_BASIS + 1 - d..][..m];
+                        for ((row, &entry), &x) in rows.iter_mut().zip(band).zip(&term) {
+                            *row += entry * x;
+                        }
+                    }
+                    let (factor, mut small) = (real::<T>(step / k as f64), true);
+                    for ((term, y), row) in term[..m].iter_mut().zip(&mut y).zip(&rows[MAX_BASIS..])
+                    {
+                        *term = row.times(factor);
+                        *y += *term;
+                        small &= term.widen().l1_norm() <= negligible;
+                    }
+                    integral += term[m - 1].times(real::<T>(1.0 / (k + 1) as f64));
+                    if small {
+                        break;
+                    }
+                }
+            },
+        );
+        // An error grows if the solution does, but need not decay with it.
+        let size = euclidean(&y[..m]);
+        let growth = (size / from.size).max(1.0);
+        Point { s, y, size, error: growth * from.error + self.residual * step * modulus(integral) }
+    }
+
+    /// The point at `s`, from the exponential of H with two more rows. They integrate h·y_m once
+    /// and twice, and the two cannot both vanish by chance.
+    fn leap(&self, s: f64) -> Option<Point<T>> {
+        const EXPONENTIAL: Function =
+            Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 };
+        let (m, n) = (self.columns, self.columns + 2);
+        let mut entries = vec![T::zero(); n * n];
+        for j in 0..m {
+            for (d, band) in self.bands[..self.used_bands.min(j + 2)].iter().enumerate() {
+                entries[j * n + j + 1 - d] = band[j];
+            }
+        }
+        entries[m * n + m + 1] = T::narrow(s.recip().into());
+        let mut point = Point { s, y: [T::zero(); MAX_BASIS], size: 1.0, error: 0.0 };
+        let matrix = Square::from_columns(n, &entries, Isa::best());
+        let mut emit = |_, exponential: &Square| {
+            (0..m).for_each(|i| point.y[i] = T::narrow(exponential.entry(i, 0)));
+            point.error = exponential.entry(m, 0).norm().max(exponential.entry(m + 1, 0).norm());
+        };
+        expm::evaluate(matrix, &[EXPONENTIAL], s, T::EPS, &mut emit).ok()?;
+        Some(Point { size: euclidean(&point.y), ..point })
+    }
+}

@@ -1,0 +1,147 @@
+//! What is known of M's eigenvalues before any product: from its entries, or from a user's hints.
+
+use num_complex::Complex;
+
+use crate::kernel::norm::modulus;
+use crate::scalar::Scalar;
+
+/// The line that the eigenvalues of a normal matrix lie on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Axis {
+    /// M is symmetric or Hermitian.
+    Real,
+    /// M is skew-symmetric or skew-Hermitian.
+    Imaginary,
+}
+
+impl Axis {
+    /// 1 or i.
+    pub(super) fn unit(self) -> Complex<f64> {
+        match self {
+            Self::Real => Complex::ONE,
+            Self::Imaginary => Complex::I,
+        }
+    }
+
+    /// The s of M* = s·M.
+    pub(super) fn parity(self) -> f64 {
+        match self {
+            Self::Real => 1.0,
+            Self::Imaginary => -1.0,
+        }
+    }
+
+    /// The part of `z` along the axis.
+    pub(super) fn coordinate(self, z: Complex<f64>) -> f64 {
+        match self {
+            Self::Real => z.re,
+            Self::Imaginary => z.im,
+        }
+    }
+}
+
+/// The numbers from `low` to `high`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Interval {
+    pub(super) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    pub(super) const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub(super) fn hull(points: impl IntoIterator<Item = f64>) -> Self {
+        points.into_iter().fold(Self::EMPTY, Self::with)
+    }
+
+    pub(super) fn with(self, point: f64) -> Self {
+        Self { low: self.low.min(point), high: self.high.max(point) }
+    }
+
+    pub(super) fn intersection(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
+    pub(super) fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    /// The largest absolute value.
+    pub(super) fn reach(self) -> f64 {
+        self.low.abs().max(self.high.abs())
+    }
+}
+
+/// Two intervals, between which the ends of the spectrum lie.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bracket {
+    /// Rayleigh quotients: the spectrum reaches at least this far.
+    pub inner: Interval,
+    /// It reaches no further than this.
+    pub outer: Interval,
+}
+
+/// The facts about M that decide how its functions are applied.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spectrum {
+    pub(super) axis: Option<Axis>,
+    pub(super) bracket: Bracket,
+    pub(super) norm: Option<f64>,
+    /// Whether `axis` is a user's word, still to be checked.
+    pub(super) hinted: bool,
+    /// A user's bounds, still to be checked.
+    pub(super) claim: Option<Interval>,
+}
+
+impl Spectrum {
+    /// For a matrix known by its products, and perhaps by hints.
+    pub(crate) fn hinted(axis: Option<Axis>, claim: Option<Interval>) -> Self {
+        let bracket = Bracket { inner: Interval::EMPTY, outer: Interval::ALL };
+        Self { axis, bracket, norm: None, hinted: true, claim }
+    }
+
+    /// Finds the symmetry and Gershgorin's bounds of a finite n × n matrix, in one pass.
+    /// `row(i)` lists the pairs (j, m_ij), with or without the zeros, and `entry(i, j)` is m_ij.
+    pub(crate) fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
+        n: usize,
+        row: impl Fn(usize) -> R,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> Self {
+        let empty = Bracket { inner: Interval::EMPTY, outer: Interval::EMPTY };
+        let mut candidates = [Axis::Real, Axis::Imaginary].map(|axis| Some((axis, empty)));
+        let (mut norm, mut total) = (0.0, Complex::ZERO);
+        for i in 0..n {
+            let (mut size, mut defects, mut sum) = (0.0, [0.0; 2], Complex::ZERO);
+            let mirrored = candidates.iter().any(Option::is_some);
+            for (j, value) in row(i) {
+                size += modulus(value);
+                if mirrored {
+                    let (value, mirror) = (value.widen(), entry(j, i).widen().conj());
+                    defects[0] += (value - mirror).l1_norm();
+                    defects[1] += (value + mirror).l1_norm();
+                    sum += value;
+                }
+            }
+            norm = size.max(norm);
+            total += sum;
+            for (candidate, defect) in candidates.iter_mut().zip(defects) {
+                // Assembly in another order leaves mirrored entries a few roundings apart.
+                candidate.take_if(|_| defect > 8.0 * T::EPS * size);
+                if let Some((axis, Bracket { inner, outer })) = candidate {
+                    let centre = axis.coordinate(entry(i, i).widen());
+                    let radius = size - centre.abs();
+                    *inner = inner.with(centre);
+                    *outer = outer.with(centre - radius).with(centre + radius);
+                }
+            }
+        }
+        let found = candidates.into_iter().flatten().next().filter(|_| norm.is_finite());
+        let bracket = found.map_or(empty, |(axis, Bracket { inner, outer })| {
+            // The quotient of a constant vector is the exact end for a conserved quantity.
+            Bracket { inner: inner.with(axis.coordinate(total) / n as f64), outer }
+        });
+        let axis = found.map(|(axis, _)| axis);
+        Self { axis, bracket, norm: Some(norm), hinted: false, claim: None }
+    }
+}

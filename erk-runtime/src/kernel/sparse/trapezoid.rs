@@ -1,0 +1,84 @@
+//! Several passes of a recurrence over a block of rows while it is in cache.
+//!
+//! In a banded matrix a row needs only rows nearby. So a block can run ahead by itself, giving up
+//! one bandwidth at either side with each pass, and the triangles left between the blocks are
+//! filled afterwards. Memory is read twice, and threads meet twice, for the whole round:
+//!
+//! ```text
+//! pass 2   ─────╲ ···· ╱────╲ ···· ╱─────
+//! pass 1   ──────╲ ·· ╱──────╲ ·· ╱──────
+//! pass 0   ───────╲  ╱────────╲  ╱───────
+//! ```
+//!
+//! Every row is computed as a plain pass would, so the result is the same to the last bit.
+
+use std::ops::Range;
+
+use super::Sliced;
+use crate::kernel::threads;
+use crate::kernel::update::Update;
+use crate::scalar::Scalar;
+
+/// The passes in a round that a block's length is chosen for.
+const DEPTH: usize = 12;
+
+/// The least and the greatest length of a block. A few vectors of it fit in cache.
+const BLOCK: (usize, usize) = (1 << 12, 1 << 17);
+
+/// The rows times the passes of a round from which threads pay.
+const THREADED: usize = 1 << 18;
+
+impl<V: Scalar> Sliced<V> {
+    /// Runs `update(0)` from the first vector into the second, `update(1)` back, and so on.
+    pub(crate) fn recur<'a, T: Scalar>(
+        &self,
+        passes: usize,
+        update: &(dyn Fn(usize) -> Update<'a, T> + Sync),
+        [even, odd]: [&mut [T]; 2],
+    ) {
+        let (n, band) = (even.len(), self.bandwidth);
+        let block = (2 * (DEPTH + 1) * band).clamp(BLOCK.0, BLOCK.1);
+        let depth = (block / (2 * band)).saturating_sub(1);
+        if depth < 3 || n <= block {
+            for pass in 0..passes {
+                let (v, out) =
+                    if pass % 2 == 0 { (&*even, &mut *odd) } else { (&*odd, &mut *even) };
+                self.update(&update(pass), v, out);
+            }
+            return;
+        }
+        for first in (0..passes).step_by(depth) {
+            let round = first..passes.min(first + depth);
+            // Runs the round on the blocks from `offset` on; `rows(start, margin)` is what a pass covers.
+            let mut sweep =
+                |offset: usize, rows: &(dyn Fn(usize, usize) -> Range<usize> + Sync)| {
+                    let pairs =
+                        even[offset..].chunks_mut(block).zip(odd[offset..].chunks_mut(block));
+                    let jobs = (offset..n).step_by(block).zip(pairs);
+                    let threads = threads::count(n * round.len() >= THREADED);
+                    threads::for_each(threads, jobs, |(start, (even, odd))| {
+                        for pass in round.clone() {
+                            let rows = rows(start, (pass - first + 1) * band);
+                            let (v, out) = if pass % 2 == 0 {
+                                (&*even, &mut *odd)
+                            } else {
+                                (&*odd, &mut *even)
+                            };
+                            if !rows.is_empty() {
+                                let out = &mut out[rows.start - start..rows.end - start];
+                                self.update_rows(&update(pass), (start, v), (rows.start, out));
+                            }
+                        }
+                    });
+                };
+            sweep(0, &|start, margin| {
+                let end = if start + block < n { start + block - margin } else { n };
+                (if start > 0 { start + margin } else { 0 })..end
+            });
+            sweep(block / 2, &|start, margin| {
+                let seam = start + block / 2;
+                if seam < n { seam - margin..n.min(seam + margin) } else { n..n }
+            });
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! An M that is known only by its products.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::Operator;
+use super::check::check_entries;
+use crate::action::{Action, Axis, Interval, Product, Spectrum};
+use crate::error::{Error, ErrorKind};
+use crate::kernel::Buffer;
+use crate::scalar::Scalar;
+
+/// A linear part M given by a closure for M·v. It needs no entries, transpose or norm.
+///
+/// The closure gets `v` and a zeroed `out`, both of length `n`. It must be linear, over the
+/// complex numbers if the state is complex, and must stand for the same M at every call.
+///
+/// Hints are optional. Symmetry makes a stiff problem many times faster, since the products in a
+/// step then grow as √(h‖M‖) and not as h‖M‖. Hints are tested before they are relied on, and a
+/// wrong one is an error of kind [`InvalidOperator`](ErrorKind::InvalidOperator).
+#[derive(Clone)]
+pub struct MatrixFree<T, P> {
+    n: usize,
+    product: P,
+    axis: Option<Axis>,
+    bounds: Option<Interval>,
+    scalar: PhantomData<fn(&[T], &mut [T])>,
+}
+
+impl<T: Scalar, P: FnMut(&[T], &mut [T])> MatrixFree<T, P> {
+    /// The n × n matrix for which `product(v, out)` writes M·v to `out`.
+    pub fn new(n: usize, product: P) -> Self {
+        Self { n, product, axis: None, bounds: None, scalar: PhantomData }
+    }
+
+    /// States that M equals its conjugate transpose, as for diffusion: a real M is symmetric, a
+    /// complex one Hermitian. It replaces [`skew_hermitian`](Self::skew_hermitian).
+    #[must_use]
+    pub fn symmetric(self) -> Self {
+        Self { axis: Some(Axis::Real), ..self }
+    }
+
+    /// States that M is minus its conjugate transpose, as for Schrödinger's equation or central
+    /// advection. It replaces [`symmetric`](Self::symmetric).
+    #[must_use]
+    pub fn skew_hermitian(self) -> Self {
+        Self { axis: Some(Axis::Imaginary), ..self }
+    }
+
+    /// States that the eigenvalues of a symmetric M, or the imaginary parts of those of a
+    /// skew-Hermitian M, lie between `low` and `high`. One may be infinite.
+    ///
+    /// The bounds are found without this hint too. Sharp ones save a few products in each step.
+    #[must_use]
+    pub fn spectral_bounds(self, low: f64, high: f64) -> Self {
+        Self { bounds: Some(Interval { low, high }), ..self }
+    }
+}
+
+impl<T, P> fmt::Debug for MatrixFree<T, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MatrixFree").field("n", &self.n).finish_non_exhaustive()
+    }
+}
+
+impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
+    type Scalar = T;
+    type Engine = Action<Closure<T, P>>;
+
+    fn into_engine(self) -> Result<Self::Engine, Error> {
+        let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
+        check_entries::<T>((self.n, self.n), [])?;
+        if let Some(Interval { low, high }) = self.bounds {
+            if low.partial_cmp(&high).is_none_or(|order| order.is_gt()) {
+                return invalid(format!("the spectral bounds [{low}, {high}] are not an interval"));
+            }
+            if self.axis.is_none() {
+                return invalid("spectral bounds need `symmetric()` or `skew_hermitian()`".into());
+            }
+        }
+        let spectrum = Spectrum::hinted(self.axis, self.bounds);
+        Ok(Action::new(Closure(self), spectrum))
+    }
+}
+
+/// The product by a [`MatrixFree`], apart from it so that users do not see the methods.
+#[derive(Clone)]
+pub struct Closure<T, P>(MatrixFree<T, P>);
+
+impl<T: Scalar, P: FnMut(&[T], &mut [T])> Product for Closure<T, P> {
+    type Scalar = T;
+
+    fn dimension(&self) -> usize {
+        self.0.n
+    }
+
+    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        out.fill(T::zero());
+        (self.0.product)(v, out);
+    }
+}

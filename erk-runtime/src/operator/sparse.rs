@@ -1,0 +1,83 @@
+//! A sparse M in compressed rows.
+
+use std::sync::Arc;
+
+use nalgebra_sparse::CsrMatrix;
+use num_traits::{One, Zero};
+
+use super::Operator;
+use super::check::check_entries;
+use crate::action::{Action, Product, Recurrence, Spectrum};
+use crate::error::{Error, ErrorKind};
+use crate::kernel::update::{Sum, Update};
+use crate::kernel::{Buffer, Sliced};
+use crate::scalar::{Scalar, real};
+
+impl<T: Scalar> Operator for CsrMatrix<T> {
+    type Scalar = T;
+    type Engine = Action<Sparse<T>>;
+
+    fn into_engine(self) -> Result<Self::Engine, Error> {
+        let n = self.nrows();
+        let (starts, columns, values) = self.csr_data();
+        check_entries((n, self.ncols()), self.triplet_iter().map(|(i, j, &x)| (i, j, x)))?;
+        if u32::try_from(n.max(values.len())).is_err() {
+            let message = format!("a sparse M may have at most {} rows and entries", u32::MAX);
+            return Err(Error::new(ErrorKind::InvalidOperator, message));
+        }
+        let row = |i: usize| (starts[i]..starts[i + 1]).map(|at| (columns[at], values[at]));
+        let entry = |i: usize, j: usize| {
+            let found = columns[starts[i]..starts[i + 1]].binary_search(&j);
+            found.map_or(T::zero(), |at| values[starts[i] + at])
+        };
+        let entries = if T::COMPLEX && values.iter().any(|x| x.widen().im != 0.0) {
+            Entries::Complex(Sliced::new(n, row))
+        } else {
+            Entries::Real(Sliced::new(n, |i| row(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
+        };
+        Ok(Action::new(Sparse { n, entries: Arc::new(entries) }, Spectrum::of_rows(n, row, entry)))
+    }
+}
+
+/// The product by a `CsrMatrix`.
+#[derive(Clone)]
+pub struct Sparse<T: Scalar> {
+    n: usize,
+    entries: Arc<Entries<T>>,
+}
+
+/// A real matrix stays real for a complex state, which halves the work.
+enum Entries<T: Scalar> {
+    Real(Sliced<T::Real>),
+    Complex(Sliced<T>),
+}
+
+impl<T: Scalar> Product for Sparse<T> {
+    type Scalar = T;
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        let sum = Sum { keep: T::Real::zero(), weights: &[], vectors: &[] };
+        let update = Update { gain: T::Real::one(), shift: T::zero(), sum };
+        match &*self.entries {
+            Entries::Real(m) => m.update(&update, v, out),
+            Entries::Complex(m) => m.update(&update, v, out),
+        }
+    }
+
+    fn recur(
+        &mut self,
+        recurrence: &Recurrence<'_, T>,
+        [v, out]: [&mut Buffer<T>; 2],
+        _: &mut Buffer<T>,
+    ) {
+        let (passes, update) = (recurrence.passes(), |pass| recurrence.update(pass));
+        match &*self.entries {
+            Entries::Real(m) => m.recur(passes, &update, [v, out]),
+            Entries::Complex(m) => m.recur(passes, &update, [v, out]),
+        }
+    }
+}
