@@ -32,10 +32,12 @@
 //! With the feature `parallel`, large problems use rayon's threads, and give the same bits on any
 //! number of them.
 
+#[cfg(feature = "sparse")]
+pub use erk_runtime::nalgebra_sparse;
 pub use erk_runtime::{
-    Complex, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFunctions, Method,
-    Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform, Watch,
-    WithJvp, WithTaylor, nalgebra,
+    Complex, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree, MatrixFunctions,
+    Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform,
+    Watch, WithJvp, WithTaylor, nalgebra,
 };
 
 /// The built-in methods: each file in `tableaux/`, in every family that it suits.
