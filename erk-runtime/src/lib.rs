@@ -17,6 +17,8 @@ mod problem;
 mod rhs;
 mod scalar;
 mod solution;
+#[cfg(feature = "spectral")]
+pub mod spectral;
 mod step;
 mod steps;
 mod taylor;
