@@ -34,6 +34,8 @@
 
 #[cfg(feature = "sparse")]
 pub use erk_runtime::nalgebra_sparse;
+#[cfg(feature = "spectral")]
+pub use erk_runtime::spectral;
 pub use erk_runtime::{
     Complex, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree, MatrixFunctions,
     Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform,
