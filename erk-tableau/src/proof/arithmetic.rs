@@ -172,3 +172,27 @@ impl Arithmetic<'_> {
         Ok(gcd(y, &remainder))
     }
 }
+
+/// What it takes beyond a tableau's series to expand a plan.
+#[cfg(test)]
+impl Arithmetic<'_> {
+    /// The entries of `v` at these places.
+    pub fn pick(&self, v: &Vector, places: impl Iterator<Item = usize>) -> Vector {
+        Vector { tops: places.map(|i| v.tops[i].clone()).collect(), bottom: v.bottom.clone() }
+    }
+
+    /// Σ factor·v, where each v starts at its offset in a vector of `len` entries.
+    pub fn combine(&self, len: usize, terms: &[(Number, &Vector, usize)]) -> Bounded<Vector> {
+        let scale = |(factor, v, _): &(Number, &Vector, usize)| {
+            factor / &num_rational::BigRational::from(v.bottom.clone()).into()
+        };
+        let scales = self.vector(&terms.iter().map(scale).collect::<Vec<_>>())?;
+        let mut tops = vec![Integer::default(); len];
+        for (scale, (_, v, offset)) in scales.tops.iter().zip(terms) {
+            for (sum, top) in tops[*offset..].iter_mut().zip(&v.tops) {
+                self.add_product(sum, scale, top)?;
+            }
+        }
+        self.cancel(Vector { tops, bottom: scales.bottom })
+    }
+}

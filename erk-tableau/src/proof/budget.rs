@@ -17,14 +17,18 @@ pub(super) type Bounded<T> = Result<T, Exhausted>;
 pub(super) struct Budget(Cell<u64>);
 
 impl Budget {
+    pub fn of(work: u64) -> Self {
+        Self(Cell::new(work))
+    }
+
     /// Several seconds of an unoptimised build.
     pub fn standard() -> Self {
-        Self(Cell::new(600_000_000))
+        Self::of(600_000_000)
     }
 
     /// Runs work that a finished proof has shown to be affordable.
     pub fn waived<T>(work: impl FnOnce(&Self) -> Bounded<T>) -> T {
-        work(&Self(Cell::new(u64::MAX))).expect("2^64 operations take centuries")
+        work(&Self::of(u64::MAX)).expect("2^64 operations take centuries")
     }
 
     pub fn spend(&self, work: u64) -> Bounded<()> {

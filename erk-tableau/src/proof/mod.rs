@@ -16,6 +16,8 @@ mod refusal;
 mod rows;
 mod series;
 mod stiff;
+#[cfg(test)]
+mod tests;
 mod trees;
 
 use std::collections::BTreeMap;

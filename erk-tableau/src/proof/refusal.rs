@@ -113,6 +113,6 @@ fn place(checker: &Checker, check: Check) -> Option<Span> {
 }
 
 fn with_more_help(mut fault: Fault, more: impl Into<String>) -> Fault {
-    let help = fault.help.take().map(|help| help + "; ").unwrap_or_default();
+    let help = fault.help.take().map(|help| help + "\n").unwrap_or_default();
     fault.with_help(help + &more.into())
 }

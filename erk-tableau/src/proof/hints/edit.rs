@@ -92,6 +92,13 @@ impl Edit {
         Ok(changed)
     }
 
+    /// Whether this replaces a φ at some other node by one at the row's own, as is usual.
+    pub fn restores_arguments(&self, tableau: &Tableau) -> bool {
+        let node = self.place.row().node(tableau);
+        let is_usual = |value: &Coefficient| value.terms().all(|(phi, _)| phi.node == node);
+        is_usual(&self.value) && !is_usual(&self.place.value(tableau))
+    }
+
     fn set(&self, tableau: &mut Tableau) {
         match self.place {
             Place::Node(i) => tableau.c[i].value = self.value.constant().clone(),

@@ -77,26 +77,36 @@ impl Search<'_> {
                 mends.extend(orders.map(|orders| (edit, orders)));
             }
         }
-        // An order that is left to be found is evidence too: no accident raises it.
+        // An order that is left to be found is evidence too: a wrong mend does not raise it.
         let best = mends.iter().map(|(_, orders)| orders).max();
-        let style = Style::of(self.tableau);
-        let edits: Vec<_> = mends.iter().filter(|(_, orders)| Some(orders) == best).collect();
-        let text = |(edit, _): &&(Edit, Orders), verb: &str| {
-            format!("{} {verb} {}", edit.place.name(), edit.value.text(&|x| style.full(x)))
+        let best = mends.iter().filter(|(_, orders)| Some(orders) == best);
+        let edits: Vec<_> = best.map(|(edit, _)| edit).collect();
+        let (homing, others): (Vec<_>, Vec<_>) =
+            edits.iter().partition(|edit| edit.restores_arguments(self.tableau));
+        let cause = |edit: &Edit, remark: &str| Hint::Cause {
+            span: edit.place.span(self.tableau),
+            remedy: self.text(edit, "should be") + remark,
         };
-        Ok(match edits.as_slice() {
-            [] => None,
-            [only] => {
-                let span = only.0.place.span(self.tableau);
-                Some(Hint::Cause { span, remedy: text(only, "should be") })
+        Ok(match (edits.as_slice(), homing.as_slice()) {
+            ([], _) => None,
+            ([only], _) => Some(cause(only, "")),
+            (_, [only]) => {
+                let others = self.list(&others);
+                Some(cause(only, &format!(", to judge by its node, though {others} would also do")))
             }
-            several => {
-                let listed: Vec<_> =
-                    several.iter().take(LISTED).map(|edit| text(edit, "=")).collect();
-                let more = if several.len() > LISTED { ", …" } else { "" };
-                let listed = listed.join(", or ");
-                Some(Hint::Advice(format!("any one of these changes would do: {listed}{more}")))
+            _ => {
+                Some(Hint::Advice(format!("any one of these would mend it: {}", self.list(&edits))))
             }
         })
+    }
+
+    fn text(&self, edit: &Edit, verb: &str) -> String {
+        let style = Style::of(self.tableau);
+        format!("{} {verb} {}", edit.place.name(), edit.value.text(&|x| style.full(x)))
+    }
+
+    fn list(&self, edits: &[&Edit]) -> String {
+        let listed: Vec<_> = edits.iter().take(LISTED).map(|edit| self.text(edit, "=")).collect();
+        listed.join(", or ") + if edits.len() > LISTED { ", …" } else { "" }
     }
 }

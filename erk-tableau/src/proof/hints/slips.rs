@@ -33,7 +33,7 @@ impl Search<'_> {
                 edits.extend(self.wrong_functions(place)?);
             }
         }
-        Ok(edits.into_iter().map(|edit| self.tidied(edit)).collect())
+        edits.into_iter().map(|edit| self.tidied(edit)).collect()
     }
 
     /// The first condition that a number enters is linear in it, so one secant step solves it.
@@ -90,24 +90,26 @@ impl Search<'_> {
 
     /// With a tolerance, a solved value carries the rounding of all the others. Finds the value
     /// that was meant, if a sign or a digit or two tell it from the file's.
-    fn tidied(&self, Edit { place, value }: Edit) -> Edit {
-        let Some(tolerance) = &self.tableau.tolerance else { return Edit { place, value } };
+    fn tidied(&self, Edit { place, value }: Edit) -> Bounded<Edit> {
+        let Some(tolerance) = &self.tableau.tolerance else { return Ok(Edit { place, value }) };
         let noise = tolerance * &Number::ratio(1, 32);
         let stated = place.value(self.tableau);
-        let tidy = |old: Number, new: &Number| {
-            if Style::of(self.tableau).is_short(new) {
-                return new.clone();
-            }
-            let retyped = &old + &digits::rounded(&(new - &old), 2);
-            let meant =
-                [Number::zero(), -&old, retyped].into_iter().find(|x| (x - new).abs() <= noise);
-            // Three bits make less than a digit.
-            let digits = (old.bits().max(tolerance.bits() + 24) / 3) as usize;
-            meant.unwrap_or_else(|| digits::rounded(new, digits))
-        };
-        let parts = value
-            .parts()
-            .map(|(phi, new)| Coefficient::unit(phi).scaled(&tidy(stated.weight(phi), new)));
-        Edit { place, value: parts.fold(Coefficient::default(), |sum, part| &sum + &part) }
+        let mut tidy = Coefficient::default();
+        for (phi, solved) in value.parts() {
+            let old = stated.weight(phi);
+            let weight = if *solved == old || Style::of(self.tableau).is_short(solved) {
+                solved.clone()
+            } else {
+                // Three bits make less than a digit.
+                let bits = old.bits().max(tolerance.bits() + 24);
+                self.budget.spend_on_gcd(4 * bits, 4 * solved.bits())?;
+                let retyped = &old + &digits::rounded(&(solved - &old), 2);
+                let mut meant = [Number::zero(), -&old, retyped].into_iter();
+                let meant = meant.find(|x| (x - solved).abs() <= noise);
+                meant.unwrap_or_else(|| digits::rounded(solved, bits as usize / 3))
+            };
+            tidy = self.budget.add_scaled(&tidy, &weight, &Coefficient::unit(phi))?;
+        }
+        Ok(Edit { place, value: tidy })
     }
 }
