@@ -92,7 +92,6 @@ impl Search<'_> {
     /// that was meant, if a sign or a digit or two tell it from the file's.
     fn tidied(&self, Edit { place, value }: Edit) -> Bounded<Edit> {
         let Some(tolerance) = &self.tableau.tolerance else { return Ok(Edit { place, value }) };
-        let noise = tolerance * &Number::ratio(1, 32);
         let stated = place.value(self.tableau);
         let mut tidy = Coefficient::default();
         for (phi, solved) in value.parts() {
@@ -103,7 +102,10 @@ impl Search<'_> {
                 // Three bits make less than a digit.
                 let bits = old.bits().max(tolerance.bits() + 24);
                 self.budget.spend_on_gcd(4 * bits, 4 * solved.bits())?;
-                let retyped = &old + &digits::rounded(&(solved - &old), 2);
+                let change = solved - &old;
+                let retyped = &old + &digits::rounded(&change, 2);
+                // A match must be too close for chance.
+                let noise = (&change.abs() * &Number::ratio(1, 10_000)).min(tolerance.clone());
                 let mut meant = [Number::zero(), -&old, retyped].into_iter();
                 let meant = meant.find(|x| (x - solved).abs() <= noise);
                 meant.unwrap_or_else(|| digits::rounded(solved, bits as usize / 3))

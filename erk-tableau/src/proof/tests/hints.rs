@@ -37,6 +37,15 @@ fn mends_the_argument_of_a_phi() {
 }
 
 #[test]
+fn restores_a_long_decimal_to_its_last_digit() {
+    let right = "0.930327845415626983292300564432428777137601651182965794680397";
+    for wrong in [right.replace("278", "271"), right.replace("5644", "6544"), format!("-{right}")] {
+        let text = file("tests/cases/published/feagin10").replace(right, &wrong);
+        assert_hint(&text, &wrong, &format!("a[17,8] should be {right}"));
+    }
+}
+
+#[test]
 fn recognises_swapped_weights() {
     let (.., help) = only_fault(&file("tests/cases/invalid/dopri5_rows_swapped"));
     assert!(help.starts_with("the two weight rows are swapped"));
