@@ -13,16 +13,12 @@ pub fn run(method: &Method, latex: bool, out: &mut dyn Write) -> io::Result<()> 
         // The file's name stays inside a comment, where LaTeX gives no character a meaning.
         writeln!(out, "% {}", title.replace('^', "?"))?;
         let formulas = plan.formulas(Notation::Latex);
-        let lines: Vec<_> = formulas.iter().map(|line| aligned(line)).collect();
+        let lines: Vec<_> = formulas.iter().map(|line| line.replacen('=', "&=", 1)).collect();
         return writeln!(out, "\\begin{{align*}}\n{}\n\\end{{align*}}", lines.join(" \\\\\n"));
     }
     writeln!(out, "{title}\n\n{}\n", grid(proof.tableau(), source.text().unwrap_or_default()))?;
     writeln!(out, "{}\n", plan.formulas(Notation::Text).join("\n"))?;
     writeln!(out, "One step takes {}.", plan.cost())
-}
-
-fn aligned(formula: &str) -> String {
-    if formula.contains('&') { formula.into() } else { formula.replacen('=', "&=", 1) }
 }
 
 /// The proved orders, and how closely they hold.

@@ -28,8 +28,10 @@ impl Fault {
     /// The line and the column, both from 1, where the fault starts in `text`.
     pub fn position(&self, text: &str) -> Option<(usize, usize)> {
         let before = text.get(..self.span.as_ref()?.start)?;
-        let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        Some((breaks + 1, before.chars().rev().take_while(|&c| !is_break(c)).count() + 1))
+        let lone_returns =
+            before.split('\r').skip(1).filter(|rest| !rest.starts_with('\n')).count();
+        let line = before.matches('\n').count() + lone_returns + 1;
+        Some((line, last_line(before).chars().count() + 1))
     }
 
     /// The message, then the place in the file with a caret under it, then the remedy.
@@ -49,8 +51,8 @@ impl Fault {
     }
 }
 
-fn is_break(c: char) -> bool {
-    matches!(c, '\n' | '\r')
+fn last_line(text: &str) -> &str {
+    &text[text.rfind('\n').max(text.rfind('\r')).map_or(0, |at| at + 1)..]
 }
 
 /// The part of a line around `span`, and the carets to print under it.
@@ -58,8 +60,9 @@ fn excerpt(text: &str, span: &Span) -> (String, String) {
     const BEFORE: usize = 80;
     const AFTER: usize = 80;
     let (before, after) = text.split_at(span.start);
-    let mut before = before.rsplit(is_break).next().unwrap_or_default().to_owned();
-    let mut after = after.split(is_break).next().unwrap_or_default().to_owned();
+    let mut before = last_line(before).to_owned();
+    let after = after.chars().take_while(|c| !matches!(c, '\n' | '\r'));
+    let mut after: String = after.take(AFTER + 1).collect();
     if let Some((cut, _)) = before.char_indices().nth_back(BEFORE) {
         before.replace_range(..cut, "…");
     }

@@ -36,10 +36,10 @@ pub fn picture(method: &Method) -> String {
     )
 }
 
-/// log |R|, less an allowance for rounding: at most 0 where the step is stable.
+/// |R| − 1, less an allowance for rounding: at most 0 where the step is stable.
 fn excess(growth: &mut Growth, w: Complex64) -> f64 {
     let size = growth.factor(w).norm();
-    if size.is_nan() { f64::INFINITY } else { size.max(1e-3).ln() - 1e-10 }
+    if size.is_nan() { f64::INFINITY } else { size - 1.0 - 1e-10 }
 }
 
 /// The region of hμ for each of a few hλ along `direction`.

@@ -70,6 +70,7 @@ impl Arithmetic {
             exponent.parse::<isize>().ok().filter(|e| e.unsigned_abs() <= limits::DIGITS);
         let exponent = exponent
             .ok_or_else(|| format!("this exponent is beyond the limit of ±{}", limits::DIGITS))?;
+        self.spend(digits.len().pow(2) as u64 / 64)?;
         let is_decimal = whole.len() < literal.len();
         self.has_long_decimal |= is_decimal && digits.trim_start_matches('0').len() >= 15;
         let integer = digits.parse().map_err(|_| "this number has no digits")?;

@@ -31,9 +31,16 @@ pub fn split<'a>(lines: &[Line<'a>]) -> (Vec<Row<'a>>, bool) {
         .iter()
         .map(|line| if is_framed { unframed(line.piece) } else { line.piece })
         .collect();
-    let separator = separator(&inner);
+    let mut separator = separator(&inner);
+    // A mark that only parts the node from entries with spaces between them stands for the bar.
+    let bar = separator.take_if(|&mut mark| {
+        let rows: Vec<_> = inner.iter().map(|&line| fields(line, mark)).collect();
+        mark != '|'
+            && rows.iter().all(|row| row.len() <= 2 && !row[0].text.contains(is_bar))
+            && rows.iter().any(|row| row.get(1).is_some_and(|&rest| words(rest).len() > 1))
+    });
     let rows = lines.iter().zip(inner).map(|(line, inner)| {
-        let (head, rest) = match inner.split_once(is_bar) {
+        let (head, rest) = match inner.split_once(|c| is_bar(c) || Some(c) == bar) {
             Some((head, rest)) if separator != Some('|') => {
                 let rest = match separator {
                     // The bar has a cell of its own, as in `1,|,1`.

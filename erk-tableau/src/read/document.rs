@@ -42,7 +42,10 @@ pub enum Subject {
 impl Document {
     pub fn read(text: &str, overrides: &[(String, String)]) -> Result<Self, Vec<Fault>> {
         decode::check_size(text.len()).map_err(|fault| vec![fault])?;
+        check_lines(text)?;
         let (content, comments) = mask::content(text);
+        // LaTeX ends lines in its own way.
+        check_lines(&content)?;
         let mut reader = Reader::default();
         let file = Statements::new(&content, text, &mut reader.faults);
         reader.read(&file, overrides);
@@ -68,6 +71,14 @@ impl Document {
     }
 }
 
+fn check_lines(text: &str) -> Result<(), Vec<Fault>> {
+    if ['\n', '\r'].into_iter().any(|end| text.matches(end).nth(limits::LINES).is_some()) {
+        let message = format!("the file has more lines than the limit of {}", limits::LINES);
+        return Err(vec![Fault::new(message, None)]);
+    }
+    Ok(())
+}
+
 #[derive(Default)]
 struct Reader {
     document: Document,
@@ -91,6 +102,7 @@ impl Reader {
                 let fault = row.piece.trim().fault("a file holds a grid or a listing, not both");
                 return self.faults.push(fault);
             }
+            (None, true) if before > 0 => return,
             (None, true) => {
                 let help = "write a grid such as `0 |` over `| 1`, or a listing such as `b[1] = 1`";
                 let fault = Fault::new("the file is empty: it holds no tableau", None);

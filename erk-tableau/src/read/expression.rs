@@ -217,7 +217,12 @@ impl<'a> Parser<'a> {
     fn operand(&mut self) -> Parsed {
         let Kind::Open(close) = self.kind else { return self.atom() };
         let open = self.advance();
-        let term = self.nested(Self::sum)?;
+        let mut term = self.nested(Self::sum)?;
+        if self.kind == Kind::Over {
+            self.advance();
+            let denominator = self.nested(Self::sum)?;
+            term = self.quotient(open.end(), term, denominator)?;
+        }
         match self.kind {
             Kind::Close(c) if c == close => self.advance(),
             Kind::End => return Err(Some(open.fault("this bracket is never closed"))),

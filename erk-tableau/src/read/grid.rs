@@ -69,9 +69,10 @@ fn find_heads(rows: &mut [Row], file: &Statements, is_delimited: bool) {
     let first_node = rows[0].head.or(rows[0].cells.first().copied());
     let margin = first_node.map_or(0, |node| columns::extent(rows[0].line, node, 8).end);
     for row in rows.iter_mut().skip(1).filter(|row| row.head.is_none()) {
-        // `5th order` and `order 5` are two words.
+        // `5th order`, `order 5` and `b =` are two words.
         if let [first, second, ..] = row.cells[..]
-            && [first, second].iter().any(|word| word.text.eq_ignore_ascii_case("order"))
+            && (second.text == "="
+                || [first, second].iter().any(|word| word.text.eq_ignore_ascii_case("order")))
         {
             let line = row.line;
             row.cells[1] = line.before(second.end() - line.start).from(first.start - line.start);

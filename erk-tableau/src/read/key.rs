@@ -62,7 +62,8 @@ pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
     let (suggestion, distance) = abridged.map(|key| (key, 1)).or(nearest(&spelled, names))?;
     let is_near = distance <= 2;
     let is_key = if marked.is_some() {
-        let is_phrase = value.text.contains(is_space);
+        let is_phrase = value.is_empty()
+            || value.text.starts_with(char::is_alphabetic) && value.text.contains(is_space);
         let names_a_key = words.iter().any(|word| names.contains(&word.as_str()));
         let is_one_word = !name.text.contains(is_space);
         is_near

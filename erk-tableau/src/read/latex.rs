@@ -74,17 +74,20 @@ pub fn strip(text: &str, mask: &mut Mask, comments: &mut Vec<Comment>) {
 
 /// Takes a bracketed argument off the front of `rest`, if one is there.
 fn argument<'a>(rest: &mut Piece<'a>, open: char, close: char) -> Option<Piece<'a>> {
-    /// Bounds the search, so that a file of unclosed brackets costs no quadratic time.
-    const REACH: usize = 400;
     let group = rest.trim_start_by(|c| is_space(c) && !matches!(c, '\n' | '\r'));
     if !group.text.starts_with(open) {
         return None;
     }
     let mut depth = 0;
-    let (end, _) = group.text.char_indices().take(REACH).find(|&(_, c)| {
+    let end = group.text.char_indices().find(|&(_, c)| {
         depth += i32::from(c == open) - i32::from(c == close);
         depth == 0
-    })?;
+    });
+    let Some((end, _)) = end else {
+        // It is never closed, so there is nothing more to search.
+        rest.text = "";
+        return None;
+    };
     *rest = group.from(end + 1);
     Some(group.before(end).from(1))
 }

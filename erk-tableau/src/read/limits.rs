@@ -2,8 +2,8 @@
 
 /// The size of a file.
 pub const BYTES: usize = 1 << 20;
-/// The lines of a file that are neither blank nor comments.
-pub const LINES: usize = 10_000;
+/// The lines of a file.
+pub const LINES: usize = 20_000;
 /// The stages of a tableau.
 pub const STAGES: usize = 64;
 /// The digits of a literal, and the magnitude of its exponent.

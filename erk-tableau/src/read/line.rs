@@ -2,6 +2,7 @@
 
 use super::cells::Line;
 use super::key::{self, Key};
+use super::label::Label;
 use super::mask::Comment;
 use super::piece::{Piece, is_bar, is_filler, is_minus, is_space};
 use super::{limits, listing, token};
@@ -22,20 +23,16 @@ impl<'a> Statements<'a> {
     /// Sorts `content`, the masked form of `text`.
     pub fn new(content: &'a str, text: &str, faults: &mut Vec<Fault>) -> Self {
         let mut all = Self::default();
-        let (mut ruled, mut count) = (false, 0);
+        let mut ruled = false;
         let mut lines = Piece::whole(content).lines().peekable();
         while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
             let mut bare = unquoted(line.trim().trim_end_by(is_filler));
-            if bare.text.chars().all(|c| is_filler(c) || is_bar(c) || c == '"') {
+            // Brackets and stops may surround a formula, and Excel may name its separator.
+            let is_noise = |c| is_filler(c) || is_bar(c) || "\".()[]{}".contains(c);
+            if bare.text.chars().all(is_noise) || bare.text == "sep=" {
                 continue;
             }
-            count += 1;
-            if count > limits::LINES {
-                let message =
-                    format!("the file has more lines than the limit of {}", limits::LINES);
-                faults.push(bare.fault(message));
-                break;
-            } else if is_rule(bare.text) {
+            if is_rule(bare.text) {
                 ruled = true;
             } else if listing::starts_entry(bare.text) {
                 // A long value goes on after, or with, an operator.
@@ -49,12 +46,12 @@ impl<'a> Statements<'a> {
                 all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
             } else if let Some(key) = key::recognise(bare) {
                 key.map_or_else(|fault| faults.push(fault), |key| all.keys.push(key));
-            } else if !all.rows.is_empty() {
+            } else if !all.rows.is_empty() && !all.is_caption(bare) {
                 all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
-            } else if !all.listing.is_empty() {
+            } else if !all.listing.is_empty() && !all.is_caption(bare) {
                 let help = "write an entry as `a[3,2] = 1/2`, and start a comment with `#`";
                 faults.push(bare.fault("this line is not an entry of the listing").with_help(help));
-            } else if !bare.text.contains(is_bar) {
+            } else if !is_header(bare.text) {
                 // The title as written, with the markup at its ends.
                 let start = text[..bare.start].trim_end_matches(['$', '`']).len();
                 let end = text.len() - text[bare.end()..].trim_start_matches(['$', '`']).len();
@@ -69,11 +66,25 @@ impl<'a> Statements<'a> {
         self.names.iter().take(limits::NAMES).any(|(defined, _)| defined.text == name)
     }
 
+    /// Whether a line is so plainly prose that it cannot be a row or an entry gone wrong.
+    fn is_caption(&self, line: Piece) -> bool {
+        let is_word = |word: &str| {
+            let word = word.trim_end_matches(['.', ':', ',']);
+            word.len() > 1 && word.chars().all(char::is_alphabetic) && !self.defines(word)
+        };
+        let words = || line.text.split_whitespace();
+        words().next().is_some_and(is_word)
+            && words().next_back().is_some_and(is_word)
+            && words().filter(|word| word.contains(char::is_numeric)).nth(1).is_none()
+            && !line.text.contains(['=', '[', '/'])
+    }
+
     /// Whether a line that is no other statement belongs to the grid for certain.
     fn is_row(&self, line: Piece) -> bool {
         let has_bar = line.text.contains(|c| is_bar(c) || c == '&');
         if !self.rows.is_empty() {
-            return has_bar;
+            let word = line.take_while(|c| !is_filler(c)).0.text.to_lowercase();
+            return has_bar || Label::parse(&word).is_some() && !word.starts_with("order");
         }
         // A grid starts with a node, where a header starts with a name or a blank.
         let first = line.trim_start_by(is_bar).trim_start_by(|c| is_space(c) || c == '"');
@@ -92,6 +103,12 @@ fn unquoted(line: Piece) -> Piece {
     }
 }
 
+/// Whether a line only names columns, as `| c | a1 | a2 |` does.
+fn is_header(line: &str) -> bool {
+    let is_name = |cell: &str| cell.split_whitespace().nth(1).is_none();
+    line.contains(is_bar) && line.split(is_bar).all(is_name)
+}
+
 fn is_rule(line: &str) -> bool {
     let is_stroke = |c| is_minus(c) || matches!(c, '_' | '=' | '―' | '‾' | '¯' | '─'..='╿');
     let is_joint = |c| is_filler(c) || is_bar(c) || matches!(c, '+' | ':' | '*');
@@ -101,7 +118,7 @@ fn is_rule(line: &str) -> bool {
 /// The name and the expression of a `let` line.
 fn definition(line: Piece) -> Option<Result<(Piece, Piece), Fault>> {
     let (word, rest) = line.take_while(|c| !is_space(c));
-    if !word.text.eq_ignore_ascii_case("let") {
+    if !word.text.eq_ignore_ascii_case("let") || word.text == "Let" && !rest.text.contains('=') {
         return None;
     }
     let Some((name, value)) = rest.split_once(|c| c == '=') else {

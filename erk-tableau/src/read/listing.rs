@@ -10,15 +10,14 @@ use crate::Fault;
 /// Whether a line starts with a name and an index.
 pub fn starts_entry(line: &str) -> bool {
     let (name, rest) = Piece::whole(line).take_while(is_in_name);
-    let rest = rest.trim_start_by(is_space);
-    let is_indexed = |open| {
-        rest.text.strip_prefix(open).is_some_and(|i| i.trim_start().starts_with(char::is_numeric))
-    };
+    let (open, index) = rest.take_while(|c| is_space(c) || "[({".contains(c));
     // `RK4(5)` and `Verner [1978]` are titles.
     let is_known = place(name.text, &[0]).or(place(name.text, &[0, 0])).is_some();
-    let has_value = line.contains('=');
+    let has_value = index.trim_start_by(is_in_index).text.starts_with('=');
+    let is_bracketed = open.text.contains('[');
     name.text.starts_with(char::is_alphabetic)
-        && (is_indexed('[') && (is_known || has_value) || is_indexed('(') && is_known && has_value)
+        && index.text.starts_with(char::is_numeric)
+        && (is_known && has_value || is_bracketed && (is_known || has_value))
 }
 
 /// Whether `next` is the rest of the value that `line` ends with.
@@ -71,6 +70,10 @@ fn is_in_name(c: char) -> bool {
     c.is_alphabetic() || matches!(c, '*' | '^' | '_' | '\'' | '\u{302}')
 }
 
+fn is_in_index(c: char) -> bool {
+    c.is_ascii_digit() || is_space(c) || ",:[](){}".contains(c)
+}
+
 /// Cuts a line before the target of each `=` but the first.
 fn assignments(line: Piece) -> impl Iterator<Item = Piece> {
     let mut rest = Some(line);
@@ -78,8 +81,7 @@ fn assignments(line: Piece) -> impl Iterator<Item = Piece> {
         let all = rest.take()?;
         let cut = all.split_once(|c| c == '=').and_then(|(_, value)| {
             let (value, _) = value.split_once(|c| c == '=')?;
-            let in_index = |c: char| c.is_ascii_digit() || is_space(c) || ",:[]()".contains(c);
-            let value = value.trim_end_by(in_index).trim_end_by(is_in_name);
+            let value = value.trim_end_by(is_in_index).trim_end_by(is_in_name);
             value.text.ends_with(is_filler).then(|| value.end() - all.start)
         });
         rest = cut.map(|at| all.from(at));
@@ -96,8 +98,25 @@ fn entry(assignment: Piece) -> Result<(Place, Piece), Fault> {
     let unknown = || target.fault(format!("unknown entry {}", target.quoted())).with_help(help);
     let (name, index) = target.take_while(is_in_name);
     let mut indices = Vec::new();
-    for digits in index.text.split(|c| is_space(c) || ",[]()".contains(c)).filter(|d| !d.is_empty())
+    // With no brackets, as in `a32`, each index is a digit.
+    let is_bare = name.text.trim_end_matches('_').eq_ignore_ascii_case("a")
+        && !index.text.contains([',', '[', '(']);
+    let mut runs: Vec<_> = index
+        .text
+        .split(|c: char| is_in_index(c) && !c.is_ascii_digit())
+        .filter(|run| !run.is_empty())
+        .take(3)
+        .collect();
+    if let [run] = runs[..]
+        && is_bare
+        && run.len() == 2
+        && run.is_ascii()
     {
+        runs = vec![&run[..1], &run[1..]];
+    } else if is_bare {
+        return Err(unknown());
+    }
+    for digits in runs {
         match digits.parse::<usize>() {
             Ok(0) => return Err(target.fault("entries are numbered from 1, not from 0")),
             Ok(i) if i <= limits::STAGES => indices.push(i - 1),
@@ -113,7 +132,7 @@ fn entry(assignment: Piece) -> Result<(Place, Piece), Fault> {
 }
 
 fn place(name: &str, indices: &[usize]) -> Option<Place> {
-    match (name.to_lowercase().as_str(), indices) {
+    match (name.to_lowercase().trim_end_matches('_'), indices) {
         ("c", &[i]) => Some(Place::C(i)),
         ("a", &[i, j]) => Some(Place::A(i, j)),
         ("b", &[i]) => Some(Place::B(i)),

@@ -73,7 +73,11 @@ fn is_bare_tableau(line: Piece) -> bool {
 
 fn comment_start(line: &str, is_latex: bool) -> Option<usize> {
     // Outside LaTeX, `50%` must not pass for 50.
-    let percent = line.find('%').filter(|&at| at == 0 || is_latex && !line[..at].ends_with('\\'));
+    let percent = line.find('%').filter(|&at| {
+        let (before, after) = line.split_at(at);
+        let is_remark = before.ends_with(is_space) && after.contains(char::is_alphabetic);
+        at == 0 || is_remark || is_latex && !before.ends_with('\\')
+    });
     // A spreadsheet's `#REF!` must not pass for a blank cell.
     let is_error = |rest: &str| {
         ["#REF!", "#DIV/0!", "#NAME?", "#VALUE!", "#NUM!", "#N/A"]

@@ -64,7 +64,9 @@ impl<'a> Piece<'a> {
         let mut rest = Some(self);
         std::iter::from_fn(move || {
             let all = rest.take()?;
-            let Some(at) = all.text.find(['\n', '\r']) else { return Some(all) };
+            let Some(at) = all.text.bytes().position(|b| b == b'\n' || b == b'\r') else {
+                return Some(all);
+            };
             rest = Some(all.from(at + if all.text[at..].starts_with("\r\n") { 2 } else { 1 }));
             Some(all.before(at))
         })

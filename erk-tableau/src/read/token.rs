@@ -14,6 +14,8 @@ pub enum Kind {
     Sqrt,
     /// `\frac` and its kin.
     Frac,
+    /// TeX's `{1 \over 2}`.
+    Over,
     Plus,
     Minus,
     Times,
@@ -99,6 +101,7 @@ fn word(text: Piece, first: char) -> (Kind, Piece) {
         ('\\', "frac" | "dfrac" | "tfrac" | "cfrac" | "sfrac" | "nicefrac") => {
             (Kind::Frac, up_to(rest))
         }
+        ('\\', "over") => (Kind::Over, up_to(rest)),
         ('\\', "cdot" | "times") => (Kind::Times, up_to(rest)),
         (_, stem) if stem.eq_ignore_ascii_case("sqrt") => (Kind::Sqrt, up_to(rest)),
         ('\\', _) => (Kind::Unknown, up_to(rest)),

@@ -83,6 +83,9 @@ fn pasted_grids() {
             "0 |\n1/2 | 1 - 1/2\n1 | 1 - 2  1 + 1\n| 1/6  1 - 1/(1 + 2)  1 / 6",
             "3/8 rule? No: Kutta's\nTable 1: a method\nRK3(2)\nKutta (1901)\n0 |\n1/2 | 1/2\n1 | -1 2\n| 1/6 2/3 1/6",
             "0 |\n1/2 | 1/2\n1 | -1 2\n3rd order 1/6 2/3 1/6\nORDER = 3",
+            "sep=;\n0 ;\n1/2 ; 1/2\n1 ; -1 2\n; 1/6 2/3 1/6",
+            "0\n1/2 1/2 % half\n1 -1 2\nb = 1/6 2/3 1/6\nTable 1: the third-order method.",
+            "/// Tableau:\n/// 0\n/// 1/2 1/2\n/// 1 -1 2\n/// b: 1/6 2/3 1/6\n/// Let us cite Kutta.",
             "0 0 0 0;\n1/2 1/2 0 0;\n1 -1 2 0;\n0 1/6 2/3 1/6",
         ],
     );
@@ -94,6 +97,8 @@ fn latex() {
         KUTTA,
         &[
             r"$$\begin{array}{c|ccc}0\\ \frac12&\dfrac{1}{2}\\[2pt]1&-1&2\\\hline&\frac16&\frac23&\frac{1}{6}\end{array}$$",
+            r"{\displaystyle {\begin{array}{c|ccc}0\\1/2&1/2\\1&-1&2\\\hline &1/6&2/3&1/6\\\end{array}}}",
+            r"\[\left[\begin{array}{c|ccc}0\\1/2&{1\over2}\\1&-1&2\\&1/6&{1+1\over3}&1/6\end{array}\right].\]",
             r"0 & & & \\ 1/2 & 1/2 & & \\ 1 & -1 & 2 & \\ \hline b^T & 1/6 & 2/3 & 1/6",
             r"\begin{table}[h] % Kutta
               \centering \caption{Kutta's $3$ stages} \label{tab:k}
@@ -116,6 +121,7 @@ fn listings() {
     assert_all(
         KUTTA,
         &[
+            "NODES\nc2 = 1/2\nCOUPLING COEFFICIENTS\na21 = 1/2, a_{31} = -1, a_{3,2} = 2\nb1 = 1/6, b_2 = 2/3, b3 = 1/6",
             "a[2,1]=1/2, a[3,1]=-1, a[3,2]=2, b[1]=1/6, b[2]=2/3, b[3]=1/6.",
             "Verner [1978]\n-----\nA(2,1) = 0,5;\na[3][1] := -1;\na[3, 2] = 2 a[3,3] = 0\nb[1] = 1/\n  6\nb[2] = 2\n  /3\nb[3] = 1/6",
             "// c[2] = .5\n// a[2,1] = .5\n// a[3,1] = -1d0\n// a[3,2] = 2.\n// b[1] = 1/6\n// b[2] = 2/3\n// b[3] = 1/6",
@@ -226,6 +232,7 @@ fn encodings() {
 
 #[test]
 fn leading_comment() {
+    assert_eq!(tableau("Euler | first order\n| c | A |\n0 |\n| 1").comment, "Euler | first order");
     let text =
         "Euler's $h$ method\n# First.\n#\n#   Indented.\norder: 1 # no\n# Nor this.\n0 |\n| 1";
     assert_eq!(tableau(text).comment, "Euler's $h$ method\nFirst.\n\n  Indented.");
@@ -240,5 +247,15 @@ fn values_print_in_the_standard_layout() {
     assert_eq!(grid(&tableau(text), text), listing);
     for (path, text) in cases("published") {
         assert_eq!(values(&grid(&tableau(&text), &text)), values(&text), "{path:?}");
+    }
+}
+
+#[test]
+fn the_reference_shows_only_files_that_hold() {
+    let page = include_str!("../../../docs/format.md");
+    let examples: Vec<_> = page.split("```").skip(1).step_by(2).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        assert!(prove(tableau(example)).is_ok(), "{example}");
     }
 }

@@ -23,7 +23,7 @@ fn shapes() {
         ("0 |\n1 | 1\n| 1 0\n| 1 0\n| 1 0", "at most two"),
         ("0 |\n| 1/2\n1 | -1 2\n| 1/6 2/3 1/6", "stage 2 has no node"),
         ("0 |\n| 1\nb[1] = 1", "not both"),
-        ("0 |\n| 1\nTable 1 of the paper", "not a row"),
+        ("0 |\n| 1\nerror estimate -1/2", "not a row"),
         ("0;;\n1;#REF!;\n;1/2;1/2", "unexpected `#`"),
     ]);
 }
@@ -99,7 +99,8 @@ fn listings() {
         ("a[2,1] = 1\nb[22] = 1", "stage 3 has no node"),
         ("a[2,2] = 1\nb[2] = 1", "implicit"),
         ("b[1] = 0.33333\n33333", "not both"),
-        ("b[1] = 1\nand so on", "not an entry"),
+        ("b[1] = 1\nb2 is 0", "not an entry"),
+        ("a101 = 1", "unknown entry"),
         ("family: etd\nc[2] = phi1\nb[2] = phi2", "must be a number"),
         ("family: etd\nc[2] = 1\na[3,2] = phi2\nb[3] = phi2", "c[3] and a[3,1] are both left out"),
     ]);
