@@ -1,7 +1,7 @@
 //! Blanks out all that is not content. Every byte keeps its offset, so spans need no mapping.
 
-use super::latex;
 use super::piece::{Piece, is_bar, is_space};
+use super::{latex, listing, token};
 use crate::Span;
 
 /// A comment or a title line.
@@ -67,8 +67,8 @@ pub fn content(text: &str) -> (String, Vec<Comment>) {
 /// Whether a line with no comment mark looks like a row of weights or an entry of a listing.
 fn is_bare_tableau(line: Piece) -> bool {
     let code = &line.text[..comment_start(line.text, false).unwrap_or(line.text.len())];
-    let is_numeric = code.contains(|c: char| c.is_numeric()) && !code.contains(char::is_alphabetic);
-    is_numeric || code.contains(|c| is_bar(c) || c == '&') || super::listing::starts_entry(code)
+    let is_numeric = code.contains(char::is_numeric) && !token::has_prose(code);
+    is_numeric || code.contains(|c| is_bar(c) || c == '&') || listing::starts_entry(code)
 }
 
 fn comment_start(line: &str, is_latex: bool) -> Option<usize> {

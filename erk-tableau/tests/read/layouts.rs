@@ -83,6 +83,7 @@ fn pasted_grids() {
             "0 |\n1/2 | 1 - 1/2\n1 | 1 - 2  1 + 1\n| 1/6  1 - 1/(1 + 2)  1 / 6",
             "3/8 rule? No: Kutta's\nTable 1: a method\nRK3(2)\nKutta (1901)\n0 |\n1/2 | 1/2\n1 | -1 2\n| 1/6 2/3 1/6",
             "0 |\n1/2 | 1/2\n1 | -1 2\n3rd order 1/6 2/3 1/6\nORDER = 3",
+            "0d0\n// 1 1\n5d-1 5d-1\n1d0 -1d0 2d0\n1/6d0 2/3d0 1/6d0",
             "sep=;\n0 ;\n1/2 ; 1/2\n1 ; -1 2\n; 1/6 2/3 1/6",
             "0\n1/2 1/2 % half\n1 -1 2\nb = 1/6 2/3 1/6\nTable 1: the third-order method.",
             "/// Tableau:\n/// 0\n/// 1/2 1/2\n/// 1 -1 2\n/// b: 1/6 2/3 1/6\n/// Let us cite Kutta.",
