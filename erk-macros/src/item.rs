@@ -41,9 +41,10 @@ pub fn method(
                 (quote!(Some(#needs)), function)
             }
         };
+        let error_order = proof.embedded_order().filter(|_| judges).unwrap_or(usize::MAX);
+        let error_order = Literal::usize_unsuffixed(error_order.min(proof.order()));
         let family = format_ident!("{family:?}");
-        let scheme =
-            quote!(Scheme { family: Family::#family, step: #step_needs, pair: #pair_needs });
+        let scheme = quote!(Scheme { family: Family::#family, error_order: #error_order, step: #step_needs, pair: #pair_needs });
         Some(members((proof.order(), proof.embedded_order()), &scheme, &step, &step_with_error))
     })();
     let body = body.ok_or_else(|| {
@@ -56,7 +57,7 @@ pub fn method(
 /// comes with a `compile_error!`.
 pub fn stand_in(head: &Head) -> TokenStream {
     let needs = quote!(Needs { functions: &[], buffers: 0, degree: 0, new_slope: false });
-    let scheme = quote!(Scheme { family: Family::Etd, step: #needs, pair: None });
+    let scheme = quote!(Scheme { family: Family::Etd, error_order: 0, step: #needs, pair: None });
     declare(head, "A method that was refused.", &members((0, None), &scheme, &quote!(), &quote!()))
 }
 

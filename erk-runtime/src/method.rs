@@ -49,6 +49,8 @@ pub trait Method: Copy + Send + Sync + 'static {
 pub struct Scheme {
     /// How it treats M.
     pub family: Family,
+    /// The order of the lower of the two results that an adaptive step compares.
+    pub error_order: usize,
     /// The needs of `step`.
     pub step: Needs,
     /// The needs of `step_with_error`, if the embedded row can judge a step. They cover those of

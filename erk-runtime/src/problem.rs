@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::drive::{Cache, Stepper, Watch};
+use crate::drive::{Cache, Code, Stepper, Watch};
 use crate::error::{Error, ErrorKind};
 use crate::method::Method;
 use crate::operator::{Engine, Operator};
@@ -123,8 +123,8 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
         y0: &[M::Scalar],
         span: (f64, f64),
         steps: Steps,
-    ) -> Result<Stepper<'_, M, F, S>, Error> {
-        Stepper::new(self, y0, span, steps)
+    ) -> Result<Stepper<'_, M, F>, Error> {
+        Stepper::new(self, Code::of::<S>(), y0, span, steps)
     }
 }
 

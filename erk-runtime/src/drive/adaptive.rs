@@ -8,11 +8,11 @@ use super::run::Run;
 use super::{failure, slack};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::norm::{self, Tolerance};
-use crate::method::{Family, Method};
+use crate::method::{Family, Scheme};
 use crate::operator::Engine;
 use crate::rhs::Rhs;
 use crate::scalar::Element;
-use crate::step::{Interval, Step};
+use crate::step::Interval;
 use crate::steps::{Steps, invalid};
 use crate::vector::Vector;
 
@@ -23,7 +23,7 @@ const ACTION_RETRIES: usize = 12;
 
 pub(super) struct Adaptive<'p> {
     tolerance: Tolerance<'p>,
-    controller: Controller,
+    pub controller: Controller,
     limit: usize,
     retries: usize,
     /// The part of the steps' sum that rounding has kept out of t.
@@ -31,7 +31,8 @@ pub(super) struct Adaptive<'p> {
 }
 
 impl<'p> Adaptive<'p> {
-    pub fn new<S: Method>(
+    pub fn new(
+        scheme: &Scheme,
         tolerance: Tolerance<'p>,
         rungs: u32,
         steps: &Steps,
@@ -40,9 +41,7 @@ impl<'p> Adaptive<'p> {
         if steps.max < (end - start).abs() && steps.max <= slack(start, end) {
             return Err(invalid(format!("max_step = {:?} is too small to move t", steps.max)));
         }
-        let embedded = S::SCHEME.pair.and(S::EMBEDDED_ORDER);
-        let order = embedded.map_or(S::ORDER, |order| order.min(S::ORDER));
-        let mut controller = Controller::new(order, rungs, steps);
+        let mut controller = Controller::new(scheme.error_order, rungs, steps);
         if let Some(h) = steps.first {
             controller.start(h, false);
         }
@@ -58,7 +57,7 @@ impl<'p> Adaptive<'p> {
     }
 }
 
-impl<E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'_, E, F, S> {
+impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
     /// Takes one accepted step towards `target`, no longer than `bound`, landing on it if near.
     pub fn adaptive_step(
         &mut self,
@@ -81,12 +80,18 @@ impl<E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'_, E, F, S> {
             let stats = &self.system.stats;
             if stats.steps + stats.rejections >= adaptive.limit {
                 let (h, norm) = (adaptive.controller.size(), self.system.engine.norm());
-                return Err(failure::step_limit(self.t, h, adaptive.limit, norm, S::SCHEME.family));
+                return Err(failure::step_limit(
+                    self.t,
+                    h,
+                    adaptive.limit,
+                    norm,
+                    self.code.scheme.family,
+                ));
             }
             let least = self.least_step().max(adaptive.controller.min);
             let size = adaptive.controller.size_within(bound).max(least);
             let time = self.next_interval(size, target, adaptive.carry);
-            let error = match S::SCHEME.pair {
+            let error = match self.code.scheme.pair {
                 Some(pair) => self.try_pair(time, adaptive.tolerance, pair.new_slope),
                 None => self.try_doubling(time, adaptive.tolerance),
             };
@@ -163,13 +168,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'_, E, F, S> {
         } = self;
         match sizes.tables(system.engine, time.h, 1) {
             Ok(tables) => {
-                S::step_with_error(
-                    &mut Step { system, tables, time, y0, f0 },
-                    pool,
-                    y0,
-                    f0,
-                    [y1, error, f1],
-                );
+                (self.code.pair)(system, tables, pool, time, [y0, f0], [y1, error, f1]);
             }
             Err(error) => system.tally.failure = Some(error),
         }
@@ -206,10 +205,26 @@ impl<E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'_, E, F, S> {
             let [whole, y0] = &self.spare;
             self.y_before.combine([(1.0, &self.y), (-1.0, whole)]);
             error = norm::weighted(self.y_before.slice(), y0.slice(), self.y.slice(), tolerance);
+            if self.code.scheme.family == Family::Lawson && error <= 1.0 {
+                error = error.max(self.lost_forcing(h, tolerance));
+            }
         }
         self.slope_known = false;
         swap(if error <= 1.0 { &mut self.y_before } else { &mut self.y }, &mut self.spare[1]);
         error
+    }
+
+    /// When M damps f at a rate λ ≫ 1/h, Lawson's exponentials erase f from whole and half steps
+    /// alike, so their difference misses the f/λ that the solution keeps. This is that error.
+    fn lost_forcing(&mut self, h: f64, tolerance: Tolerance<'_>) -> f64 {
+        let (f, damped) = (&self.slope, &mut self.y_before);
+        self.system.product(damped, f);
+        let length = norm::euclidean(f.slice());
+        let rate = -norm::inner(f.slice(), damped.slice()).re / length / length * h.signum();
+        match rate * h.abs() > 8.0 {
+            true => norm::weighted(f.slice(), self.y.slice(), self.y.slice(), tolerance) / rate,
+            false => 0.0,
+        }
     }
 
     /// A first step, after Hairer, Nørsett and Wanner, but from f: M·y alone makes no error.
@@ -232,7 +247,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'_, E, F, S> {
 
         // Only ETD follows a constant f exactly, whatever M does to it.
         let mut damping = f64::INFINITY;
-        if S::SCHEME.family != Family::Etd {
+        if self.code.scheme.family != Family::Etd {
             system.product(a, f);
             change = change.max(size(a));
             damping = bound(size(f) / size(a));

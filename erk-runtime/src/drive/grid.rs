@@ -7,7 +7,7 @@ use crate::steps::invalid;
 
 /// `count` steps from `start` that end exactly at `end`, all of size `h` but perhaps the last.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     pub start: f64,
     pub end: f64,
     /// Signed.

@@ -3,6 +3,7 @@
 mod adaptive;
 mod cache;
 mod check;
+mod code;
 mod controller;
 mod events;
 mod failure;
@@ -13,6 +14,7 @@ mod stepper;
 mod watch;
 
 pub(crate) use cache::Cache;
+pub(crate) use code::Code;
 pub use events::Crossing;
 pub use stepper::Stepper;
 pub use watch::Watch;

@@ -1,22 +1,22 @@
 //! The vectors of a solve, and steps of a given size. What size is for the callers to say.
 
-use std::marker::PhantomData;
 use std::mem::{swap, take};
 use std::ops::Range;
 
+use super::code::Code;
 use super::grid::Grid;
 use super::sizes::Sizes;
 use super::{failure, slack};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::norm;
-use crate::method::Method;
 use crate::operator::Engine;
 use crate::rhs::Rhs;
 use crate::scalar::Element;
-use crate::step::{Step, System};
+use crate::step::System;
 use crate::vector::Vector;
 
-pub(super) struct Run<'p, E: Engine, F, S> {
+pub(super) struct Run<'p, E: Engine, F> {
+    pub code: Code<E, F>,
     pub system: System<'p, E, F>,
     pub sizes: Sizes<'p, E>,
     pub pool: Vec<E::Vector>,
@@ -30,11 +30,11 @@ pub(super) struct Run<'p, E: Engine, F, S> {
     pub t_before: f64,
     pub y_before: E::Vector,
     pub spare: [E::Vector; 2],
-    method: PhantomData<S>,
 }
 
-impl<'p, E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'p, E, F, S> {
+impl<'p, E: Engine, F: Rhs<E::Scalar>> Run<'p, E, F> {
     pub fn new(
+        code: Code<E, F>,
         system: System<'p, E, F>,
         sizes: Sizes<'p, E>,
         buffers: usize,
@@ -45,6 +45,7 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'p, E, F, S> {
         let mut y = zeros();
         y.slice_mut().copy_from_slice(y0);
         Self {
+            code,
             system,
             sizes,
             pool: Vector::pool(y0.len(), buffers),
@@ -56,7 +57,6 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'p, E, F, S> {
             t_before: span.0,
             y_before: zeros(),
             spare: [zeros(), zeros()],
-            method: PhantomData,
         }
     }
 
@@ -134,8 +134,7 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'p, E, F, S> {
             system.f(slope, grid.time(range.start), y);
         }
         let end = range.end;
-        let reached =
-            inner_loop::<S, E, F>(system, tables, pool, (grid, range), y, y_before, slope);
+        let reached = (self.code.march)(system, tables, pool, (grid, range), y, y_before, slope);
         *slope_known = reached < end;
         reached
     }
@@ -151,35 +150,7 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>, S: Method> Run<'p, E, F, S> {
             _ if self.slope_known && !runaway && !norm::all_finite(self.slope.slice()) => {
                 failure::f_not_finite(t, size)
             }
-            _ => failure::overflow(t, h, self.system.engine.norm(), &S::SCHEME),
+            _ => failure::overflow(t, h, self.system.engine.norm(), &self.code.scheme),
         }
-    }
-}
-
-/// Steps with nothing between them but a check that the state is finite. The vectors are separate
-/// arguments, known not to overlap, so that small ones stay in registers.
-#[inline(never)]
-fn inner_loop<S: Method, E: Engine, F: Rhs<E::Scalar>>(
-    system: &mut System<'_, E, F>,
-    tables: &E::Tables,
-    pool: &mut [E::Vector],
-    (grid, range): (Grid, Range<usize>),
-    y0: &mut E::Vector,
-    y1: &mut E::Vector,
-    f0: &mut E::Vector,
-) -> usize {
-    let mut index = range.start;
-    loop {
-        let time = grid.interval(index);
-        S::step(&mut Step { system, tables, time, y0, f0 }, pool, y0, f0, y1);
-        if !norm::all_finite(y1.slice()) || system.tally.failure.is_some() {
-            return index;
-        }
-        swap(y0, y1);
-        index += 1;
-        if index == range.end {
-            return index;
-        }
-        system.f(f0, time.end, y0);
     }
 }

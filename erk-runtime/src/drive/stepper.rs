@@ -4,13 +4,13 @@ use std::fmt;
 
 use super::adaptive::Adaptive;
 use super::check;
+use super::code::Code;
 use super::grid::Grid;
 use super::run::Run;
 use super::sizes::Sizes;
 use super::watch::Advance;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::norm;
-use crate::method::Method;
 use crate::operator::{Engine, Operator};
 use crate::problem::Problem;
 use crate::rhs::Rhs;
@@ -22,9 +22,10 @@ use crate::vector::Vector;
 
 /// A solve that is stepped by hand, from [`Problem::stepper`]. Its memory does not grow with the
 /// number of steps. After an error it holds the last good state.
-pub struct Stepper<'p, M: Operator, F, S> {
-    run: Run<'p, M::Engine, F, S>,
+pub struct Stepper<'p, M: Operator, F> {
+    run: Run<'p, M::Engine, F>,
     control: Control<'p>,
+    limit: usize,
     /// Whether the user has had the chance to change the state since it was checked.
     edited: bool,
 }
@@ -35,9 +36,10 @@ enum Control<'p> {
     Adaptive(Adaptive<'p>),
 }
 
-impl<'p, M: Operator, F: Rhs<M::Scalar>, S: Method> Stepper<'p, M, F, S> {
+impl<'p, M: Operator, F: Rhs<M::Scalar>> Stepper<'p, M, F> {
     pub(crate) fn new(
         problem: &'p mut Problem<M, F>,
+        code: Code<M::Engine, F>,
         y0: &[M::Scalar],
         span: (f64, f64),
         steps: Steps,
@@ -51,14 +53,19 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>, S: Method> Stepper<'p, M, F, S> {
 
         let (control, needs, tolerance) = match steps.rule {
             Rule::Fixed(h) => {
-                (Control::Fixed(Grid::new(span, h, steps.limit)?, 0), S::SCHEME.step, 0.0)
+                (Control::Fixed(Grid::new(span, h, steps.limit)?, 0), code.scheme.step, 0.0)
             }
             Rule::Adaptive { rtol, atol } => {
                 let tolerance = norm::Tolerance { rtol, atol, scales };
-                let adaptive =
-                    Adaptive::new::<S>(tolerance, engine.rungs_per_octave(), &steps, span)?;
+                let adaptive = Adaptive::new(
+                    &code.scheme,
+                    tolerance,
+                    engine.rungs_per_octave(),
+                    &steps,
+                    span,
+                )?;
                 let share = adaptive.action_tolerance(norm::max_part(y0));
-                (Control::Adaptive(adaptive), S::SCHEME.pair.unwrap_or(S::SCHEME.step), share)
+                (Control::Adaptive(adaptive), code.scheme.pair.unwrap_or(code.scheme.step), share)
             }
         };
         let tolerance = steps.action_tolerance.unwrap_or(tolerance);
@@ -66,8 +73,8 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>, S: Method> Stepper<'p, M, F, S> {
 
         let system = System::new(engine, &mut problem.rhs, span.0, &needs);
         let sizes = Sizes::new(&problem.cache, needs.functions, steps.matrix_functions);
-        let run = Run::new(system, sizes, needs.buffers, y0, span);
-        Ok(Self { run, control, edited: false })
+        let run = Run::new(code, system, sizes, needs.buffers, y0, span);
+        Ok(Self { run, control, limit: steps.limit, edited: false })
     }
 
     /// Takes one step, and returns `false` if there was none left to take.
@@ -112,6 +119,24 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>, S: Method> Stepper<'p, M, F, S> {
         self.run.y.slice_mut()
     }
 
+    /// Makes `h` the size of the steps from here on if they are fixed, or of the next one to try
+    /// if they are adaptive.
+    ///
+    /// # Errors
+    ///
+    /// If `h` is not positive and finite, or too small. Nothing changes then.
+    pub fn set_step_size(&mut self, h: f64) -> Result<(), Error> {
+        Steps::fixed(h).check()?;
+        match &mut self.control {
+            Control::Fixed(grid, index) => {
+                let left = self.limit - self.run.system.stats.steps;
+                (*grid, *index) = (Grid::new((self.run.t, self.run.span.1), h, left)?, 0);
+            }
+            Control::Adaptive(adaptive) => adaptive.controller.start(h, false),
+        }
+        Ok(())
+    }
+
     /// The state at a time within the last step, from a shorter step of the method.
     ///
     /// # Errors
@@ -147,7 +172,7 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>, S: Method> Stepper<'p, M, F, S> {
     }
 }
 
-impl<M: Operator, F: Rhs<M::Scalar>, S: Method> Advance<M::Scalar> for Stepper<'_, M, F, S> {
+impl<M: Operator, F: Rhs<M::Scalar>> Advance<M::Scalar> for Stepper<'_, M, F> {
     fn advance(&mut self, target: f64, one_step: bool, bound: f64) -> Result<(), Error> {
         let run = &mut self.run;
         if self.edited {
@@ -197,9 +222,9 @@ impl<M: Operator, F: Rhs<M::Scalar>, S: Method> Advance<M::Scalar> for Stepper<'
     }
 }
 
-impl<M: Operator, F, S: Method> fmt::Debug for Stepper<'_, M, F, S> {
+impl<M: Operator, F> fmt::Debug for Stepper<'_, M, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Stepper");
-        fields.field("method", &S::NAME).field("time", &self.run.t).finish_non_exhaustive()
+        fields.field("time", &self.run.t).finish_non_exhaustive()
     }
 }
