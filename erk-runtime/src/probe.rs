@@ -4,8 +4,8 @@ use nalgebra::DMatrix;
 
 use crate::error::Error;
 use crate::function::{Function, Phi};
-use crate::kernel::Buffer;
-use crate::operator::dense::Dense;
+use crate::kernel::{Buffer, Isa};
+use crate::operator::dense::{Dense, Matrix};
 use crate::operator::{Engine, Operator};
 
 /// A dense matrix and a vector, stored as in a solve.
@@ -33,10 +33,11 @@ impl Product {
 /// e^M, with the checks and the packing that a solve does.
 pub fn exponential(m: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
     const EXP: Function = Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 };
-    let tables = Dense::new(m.shape(), m.as_slice())?.form(&[EXP], 1.0, |table| {
-        let mut entries = Vec::with_capacity(m.len());
-        table.columns().for_each(|column| entries.extend_from_slice(column));
-        DMatrix::from_vec(m.nrows(), m.ncols(), entries)
-    })?;
+    let tables =
+        Matrix::new(m.shape(), m.as_slice(), Isa::best())?.form(&[EXP], 1.0, |table, _| {
+            let mut entries = Vec::with_capacity(m.len());
+            table.columns().for_each(|column| entries.extend_from_slice(column));
+            DMatrix::from_vec(m.nrows(), m.ncols(), entries)
+        })?;
     Ok(tables.into_iter().next().expect("one function gives one table"))
 }

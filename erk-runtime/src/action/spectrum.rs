@@ -85,7 +85,7 @@ pub(super) struct Bracket {
 /// The facts about M that decide how its functions are applied.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spectrum {
-    pub(super) axis: Option<Axis>,
+    pub(crate) axis: Option<Axis>,
     pub(super) bracket: Bracket,
     pub(super) norm: Option<f64>,
     /// Whether `axis` is a user's word, still to be checked.

@@ -8,7 +8,9 @@ const CLOSE: f64 = 2.0 * f64::EPSILON;
 /// The finest common divisor of the nodes that is tried, as a part of the largest.
 const FINEST: f64 = 1024.0;
 /// About the products that one series takes.
-const SERIES_PRODUCTS: u32 = 4;
+const SERIES_PRODUCTS: u32 = 3;
+/// The same for the powers that all series share.
+const POWER_PRODUCTS: u32 = 3;
 
 /// A set of indices k of φ_k.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,9 +47,8 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// A series can serve nodes up to `reach`, and does so even where a sum could if
-    /// `prefer_series` is set.
-    pub fn new(functions: &[Function], reach: f64, prefer_series: bool) -> Self {
+    /// A series can serve nodes up to `reach`.
+    pub fn new(functions: &[Function], reach: f64) -> Self {
         let terms = functions.iter().flat_map(|function| function.terms);
         let mut targets: Vec<_> = terms
             .enumerate()
@@ -55,7 +56,7 @@ impl Chain {
             .collect();
         targets.sort_unstable_by_key(|target| target.node.to_bits());
 
-        let build = |unit| Builder::build(&targets, reach, prefer_series, unit);
+        let build = |unit| Builder::build(&targets, reach, unit);
         let plain = build(None);
         if plain.links.iter().all(|link| link.node.abs() <= reach) {
             return plain;
@@ -69,7 +70,22 @@ impl Chain {
     /// About how many products of matrices it takes.
     pub fn products(&self) -> u32 {
         let series = |link: &Link| if link.sum.is_none() { SERIES_PRODUCTS } else { 0 };
-        self.links.iter().map(|link| link.orders.0.count_ones() + series(link)).sum()
+        let links = self.links.iter().map(|link| link.orders.0.count_ones() + series(link));
+        POWER_PRODUCTS + links.sum::<u32>()
+    }
+
+    /// For each function, in the order that they are ready: the link after which it is, its
+    /// index, and the links of its terms.
+    pub fn schedule(&self, functions: &[Function]) -> Vec<(usize, usize, &[usize])> {
+        let mut rest = &self.terms[..];
+        let entry = |(index, function): (usize, &Function)| {
+            let links;
+            (links, rest) = rest.split_at(function.terms.len());
+            (links.iter().copied().max().unwrap_or(0), index, links)
+        };
+        let mut schedule: Vec<_> = functions.iter().enumerate().map(entry).collect();
+        schedule.sort_unstable_by_key(|&(ready, ..)| ready);
+        schedule
     }
 }
 
@@ -101,14 +117,13 @@ struct Builder {
     known: Vec<(f64, usize)>,
     sign: f64,
     reach: f64,
-    prefer_series: bool,
     unit: Option<f64>,
 }
 
 impl Builder {
-    fn build(targets: &[Target], reach: f64, prefer_series: bool, unit: Option<f64>) -> Chain {
+    fn build(targets: &[Target], reach: f64, unit: Option<f64>) -> Chain {
         let (links, known) = (Vec::with_capacity(targets.len()), Vec::with_capacity(targets.len()));
-        let mut builder = Self { links, known, sign: 1.0, reach, prefer_series, unit };
+        let mut builder = Self { links, known, sign: 1.0, reach, unit };
         let mut terms = vec![0; targets.len()];
         for target in targets {
             if target.node.signum() != builder.sign {
@@ -137,10 +152,9 @@ impl Builder {
         if below.is_some() && nearest >= size - slack {
             return link;
         }
-        let sum = if size <= self.reach {
-            if self.prefer_series { None } else { self.pair(size, slack) }
-        } else if let Some(pair) = self.pair(size, slack) {
-            Some(pair)
+        let pair = self.pair(size, slack);
+        let sum = if pair.is_some() || size <= self.reach {
+            pair
         } else if 2.0 * nearest > size {
             Some([link, self.link(size - nearest, slack)])
         } else if let Some(unit) = self.unit.filter(|&unit| is_odd_above_one(size / unit)) {

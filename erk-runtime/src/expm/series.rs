@@ -2,8 +2,9 @@
 //! all nodes share.
 
 use super::chain::Orders;
-use super::value::{RECIPROCAL_FACTORIALS, Value};
+use crate::function::Phi;
 use crate::kernel::{Factor, Square};
+use crate::phi::INVERSE_FACTORIALS;
 
 /// No series within [`radius`] is longer.
 const MAX_DEGREE: usize = 28;
@@ -15,7 +16,7 @@ const LEAST_GROWTH: f64 = 1.0 / (1 << 20) as f64;
 
 /// The largest ‖tX‖ for a series. Cancellation in it grows as e^‖tX‖, but each halving costs one
 /// product for each order.
-fn radius(highest: usize) -> f64 {
+pub(super) fn radius(highest: usize) -> f64 {
     if highest == 0 { 1.44 } else { 2.4 }
 }
 
@@ -25,31 +26,26 @@ pub(super) struct Series {
     /// The relative error to aim for.
     tolerance: f64,
     norm: f64,
-    /// ‖X^j‖ ≤ growth^j for all j > `settled`.
+    /// ‖X^j‖ ≤ norm·growth^{j−1} for all j. For a non-normal X it is far below the norm.
     growth: f64,
-    settled: usize,
 }
 
 impl Series {
     /// Prepares for orders up to `highest` at |t| ≤ `largest`. The entries of `x` are about 1.
     pub fn new(x: Square, largest: f64, highest: usize, tolerance: f64, left: &mut Factor) -> Self {
         let norm = x.norm();
-        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm, settled: 0 };
-        // With d_p = ‖X^p‖^{1/p}, ‖X^j‖ ≤ max(d_p, d_{p+1})^j for j ≥ p(p − 1), since such a j is
-        // a sum of p's and (p + 1)'s. For a non-normal X this is far below ‖X‖^j.
-        let mut previous = norm;
-        for p in 1..NORMS {
+        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm };
+        // Split X^j into factors X^p and one lower power: the growth must cover each of them.
+        let mut lower = LEAST_GROWTH * norm;
+        for p in 2..=NORMS {
             let t = largest.min(series.reach(highest));
-            if series.best_count(series.degree(t, highest), highest, 1) <= p {
+            if series.best_count(series.degree(t, highest), highest, 1) < p {
                 break;
             }
-            series.extend(p + 1, left);
-            let root = series.powers[p].norm().powf(1.0 / (p + 1) as f64);
-            let growth = root.max(previous).max(LEAST_GROWTH * norm);
-            if growth < series.growth {
-                (series.growth, series.settled) = (growth, (p * (p - 1)).saturating_sub(1));
-            }
-            previous = root;
+            series.extend(p, left);
+            let size = series.powers[p - 1].norm();
+            series.growth = series.growth.min(size.powf(1.0 / p as f64).max(lower));
+            lower = lower.max((size / norm).powf(1.0 / (p - 1) as f64));
         }
         series
     }
@@ -65,16 +61,14 @@ impl Series {
         if k == 0 {
             return self.degree(t, 1) + 1;
         }
-        let within = |size: f64, most: usize| {
-            let (limit, mut power) = (self.tolerance * RECIPROCAL_FACTORIALS[k], 1.0);
-            let small = |degree: &usize| {
-                power *= size;
-                power * RECIPROCAL_FACTORIALS[degree + 1 + k] <= limit
-            };
-            (0..most).find(small).unwrap_or(most)
-        };
-        let degree = within(t.abs() * self.growth, MAX_DEGREE - 1);
-        if degree >= self.settled { degree } else { within(t.abs() * self.norm, self.settled) }
+        let (limit, size) = (self.tolerance * INVERSE_FACTORIALS[k], t.abs() * self.growth);
+        // Once ‖tX‖ is above 1, the error is relative to it.
+        let mut power = (t.abs() * self.norm).min(size.max(1.0));
+        let mut degree = 0;
+        while power * INVERSE_FACTORIALS[degree + 1 + k] > limit && degree + 1 < MAX_DEGREE {
+            (power, degree) = (power * size, degree + 1);
+        }
+        degree
     }
 
     /// The number of powers with which `count` series of this degree take the fewest products.
@@ -96,6 +90,28 @@ impl Series {
         self.extend(self.best_count(self.degree(t, highest), highest, count), left);
     }
 
+    /// Takes every power that a series at `t` needs.
+    pub fn complete(&mut self, t: f64, left: &mut Factor) {
+        self.extend(self.degree(t, 0), left);
+    }
+
+    /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial.
+    pub fn sum(&self, step: f64, terms: &[Phi], out: &mut Square) {
+        let (mut constant, mut weights) = (0.0, [0.0; MAX_DEGREE]);
+        let weights = &mut weights[..self.powers.len()];
+        for phi in terms {
+            constant += phi.weight * INVERSE_FACTORIALS[phi.k];
+            add_coefficients(weights, phi.weight, phi.node * step, phi.k);
+        }
+        out.combine(weights.iter().copied().zip(&self.powers).rev());
+        out.diagonal_mut().for_each(|entry| *entry += constant);
+    }
+
+    /// Ends the series, leaving their matrices for other use.
+    pub fn give_up_powers(&mut self, free: &mut Vec<Square>) {
+        free.append(&mut self.powers);
+    }
+
     fn extend(&mut self, count: usize, left: &mut Factor) {
         if self.powers.len() < count {
             left.load(&self.powers[0], &[]);
@@ -108,19 +124,19 @@ impl Series {
         }
     }
 
-    /// Sets `out` to the φ functions of tX.
+    /// Sets `out[k]` to φ_k(tX) for each of `orders`, but `out[0]` to e^{tX} − I.
     pub fn evaluate(
         &self,
         t: f64,
         orders: Orders,
-        out: &mut Value,
+        out: &mut [Square],
         left: &mut Factor,
         spare: &mut Square,
     ) {
         let highest = orders.highest();
         let degree = self.degree(t, highest);
         for k in (orders.lowest()..=highest).rev() {
-            let (lower, higher) = out.phi.split_at_mut(k + 1);
+            let (lower, higher) = out.split_at_mut(k + 1);
             let phi = &mut lower[k];
             if k == highest {
                 self.polynomial(t, k, degree, phi, left, spare);
@@ -132,10 +148,9 @@ impl Series {
                 left.multiply(phi, (t, &higher[0]), &[], &[]);
             }
             if k > 0 {
-                phi.diagonal_mut().for_each(|entry| *entry += RECIPROCAL_FACTORIALS[k]);
+                phi.diagonal_mut().for_each(|entry| *entry += INVERSE_FACTORIALS[k]);
             }
         }
-        out.ones.fill(true);
     }
 
     /// out = Σ (tX)^j/(j + k)! over 1 ≤ j ≤ degree, by Horner's rule in the highest power.
@@ -148,12 +163,8 @@ impl Series {
         left: &mut Factor,
         spare: &mut Square,
     ) {
-        let (mut weights, mut power) = ([0.0; MAX_DEGREE], 1.0);
-        let weights = &mut weights[..degree];
-        for (weight, reciprocal) in weights.iter_mut().zip(&RECIPROCAL_FACTORIALS[k + 1..]) {
-            power *= t;
-            *weight = power * reciprocal;
-        }
+        let weights = &mut [0.0; MAX_DEGREE][..degree];
+        add_coefficients(weights, 1.0, t, k);
         let mut blocks = weights.chunks(self.powers.len());
         let last = blocks.next_back().unwrap_or_default();
         out.combine(last.iter().copied().zip(&self.powers).rev());
@@ -164,5 +175,14 @@ impl Series {
             left.multiply(spare, (1.0, out), block, &self.powers);
             std::mem::swap(out, spare);
         }
+    }
+}
+
+/// Adds the coefficients of X, X², … in weight·φ_k(tX).
+fn add_coefficients(sums: &mut [f64], weight: f64, t: f64, k: usize) {
+    let mut power = weight;
+    for (sum, inverse) in sums.iter_mut().zip(&INVERSE_FACTORIALS[k + 1..]) {
+        power *= t;
+        *sum += power * inverse;
     }
 }

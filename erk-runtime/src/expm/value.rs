@@ -1,18 +1,9 @@
 //! The φ functions at one node, and the formula that adds two nodes.
 
 use super::chain::Orders;
-use crate::kernel::{Factor, Shape, Square};
-
-/// 1/j!, as far as any series goes.
-pub(super) const RECIPROCAL_FACTORIALS: [f64; 36] = {
-    let (mut table, mut factorial, mut j) = ([1.0; 36], 1.0, 1);
-    while j < table.len() {
-        factorial *= j as f64;
-        table[j] = 1.0 / factorial;
-        j += 1;
-    }
-    table
-};
+use crate::function::Phi;
+use crate::kernel::{Factor, Square};
+use crate::phi::INVERSE_FACTORIALS;
 
 /// φ₀(A), φ₁(A), … for one multiple A of M.
 pub(super) struct Value {
@@ -24,17 +15,6 @@ pub(super) struct Value {
 }
 
 impl Value {
-    pub fn new(n: usize) -> Self {
-        Self { phi: Vec::new(), ones: vec![true; n] }
-    }
-
-    /// Makes room for `orders`.
-    pub fn reserve(&mut self, orders: Orders, shape: Shape) {
-        while self.phi.len() <= orders.highest() {
-            self.phi.push(Square::zeros(shape));
-        }
-    }
-
     /// Becomes the value at node a + b. With α = a/(a + b) and β = b/(a + b),
     ///
     /// φ_k(a + b) = β^k·e^a·φ_k(b) + Σ α^j·β^{k−j}/(k − j)!·φ_j(a) over 1 ≤ j ≤ k.
@@ -43,10 +23,10 @@ impl Value {
         let (a, b) = (a.1, b.1);
         let vanished = a.has_vanished();
         left.load(&a.phi[0], &a.ones);
-        for k in (0..=orders.highest()).filter(|&k| orders.contains(k)) {
+        for k in (1..=orders.highest()).filter(|&k| orders.contains(k)) {
             let weights = &mut [0.0; 8][..k];
             for (j, weight) in (1..).zip(&mut *weights) {
-                *weight = power(alpha, j) * power(beta, k - j) * RECIPROCAL_FACTORIALS[k - j];
+                *weight = power(alpha, j) * power(beta, k - j) * INVERSE_FACTORIALS[k - j];
             }
             if vanished {
                 self.phi[k].combine(weights.iter().copied().zip(&a.phi[1..]));
@@ -54,14 +34,23 @@ impl Value {
                 left.multiply(&mut self.phi[k], (power(beta, k), &b.phi[k]), weights, &a.phi[1..]);
             }
         }
-        if orders.contains(0) {
-            // With e^A = D + G for the ones D: e^a·e^b = D_a·D_b + e^a·G_b + G_a·D_b.
-            for (j, column) in self.phi[0].columns_mut().enumerate() {
-                self.ones[j] = a.ones[j] && b.ones[j];
-                if b.ones[j] {
-                    column.iter_mut().zip(a.phi[0].column(j)).for_each(|(sum, x)| *sum += x);
-                }
+        if !orders.contains(0) {
+            return;
+        }
+        // With e^A = D + G for the ones D: e^a·e^b = D_a·D_b + e^a·G_b + G_a·D_b.
+        let sum = &mut self.phi[0];
+        if vanished {
+            sum.clone_from(&a.phi[0]);
+        } else if b.ones.contains(&false) {
+            left.multiply(sum, (1.0, &b.phi[0]), &[], &[]);
+            for (j, column) in sum.columns_mut().enumerate().filter(|&(j, _)| b.ones[j]) {
+                column.iter_mut().zip(a.phi[0].column(j)).for_each(|(sum, x)| *sum += x);
             }
+        } else {
+            left.multiply(sum, (1.0, &b.phi[0]), &[1.0], &a.phi);
+        }
+        for (one, (a, b)) in self.ones.iter_mut().zip(a.ones.iter().zip(&b.ones)) {
+            *one = a & b;
         }
     }
 
@@ -83,6 +72,16 @@ impl Value {
     /// column.
     pub fn has_overflowed(&self) -> bool {
         self.phi[0].column(0).iter().any(|x| !x.is_finite())
+    }
+}
+
+/// out = Σ weight·φ_k, each from the value at its node.
+pub(super) fn sum<'a>(terms: impl Iterator<Item = (&'a Phi, &'a Value)> + Clone, out: &mut Square) {
+    out.combine(terms.clone().map(|(phi, value)| (phi.weight, &value.phi[phi.k])));
+    for (phi, value) in terms.filter(|(phi, _)| phi.k == 0) {
+        for (entry, &one) in out.diagonal_mut().zip(&value.ones) {
+            *entry += phi.weight * f64::from(one);
+        }
     }
 }
 

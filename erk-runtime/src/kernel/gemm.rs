@@ -9,29 +9,24 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
-use super::{Buffer, Shape, Square};
+use super::{Buffer, Shape, Square, threads};
 
-/// A tile of the result is this many registers high and [`COLUMNS`] wide: with one column of a
-/// panel and one entry of the right factor, that fills 16 registers.
-const HEIGHT: usize = 3;
-const COLUMNS: usize = Shape::COLUMNS;
+/// A tile of the result is up to this many registers high and 6 columns wide. Twelve sums hide the
+/// latency of a multiply–add. As 3 × 4 they would need all 16 registers, and the compiler spills.
+const HEIGHT: usize = 2;
 /// The most terms of an inner product taken at once, so that a tile's columns stay in L1.
 const DEPTH: usize = 256;
 /// The reals of the left factor that are to stay in L2.
 const BLOCK: usize = 24 << 10;
+/// The rows from which threads pay.
+const PARALLEL_ROWS: usize = 120;
+/// The columns that a thread takes at a time.
+const JOB_COLUMNS: usize = 6 * Shape::COLUMNS;
 
 /// The left factor of products.
 pub(crate) struct Factor {
     shape: Shape,
     panels: Buffer<f64>,
-}
-
-/// The registers of the panel that starts at register `top`, of `total` in a column. Two panels
-/// of two are faster than one of three and one of one.
-#[inline(always)]
-fn panel(top: usize, total: usize) -> Range<usize> {
-    let left = total - top;
-    top..top + if left == HEIGHT + 1 { 2 } else { left.min(HEIGHT) }
 }
 
 impl Factor {
@@ -58,7 +53,14 @@ impl Factor {
         let columns = |start, out: &mut [f64]| {
             self.shape.isa.run(Multiply { left: self, scale, right, weights, terms, start, out });
         };
-        columns(0, &mut out.reals);
+        match threads::count(self.shape.rows() >= PARALLEL_ROWS) {
+            1 => columns(0, &mut out.reals),
+            count => {
+                let len = JOB_COLUMNS * self.shape.stride();
+                let jobs = out.reals.chunks_mut(len).enumerate();
+                threads::for_each(count, jobs, |(job, out)| columns(job * len, out));
+            }
+        }
     }
 }
 
@@ -118,15 +120,12 @@ impl WithSimd for Load<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let total = self.matrix.shape().rows().div_ceil(S::F64_LANES);
-        let mut top = 0;
-        while top < total {
-            let registers = panel(top, total);
-            match registers.len() {
-                1 => self.panel::<S, 1>(simd, top),
-                2 => self.panel::<S, 2>(simd, top),
-                _ => self.panel::<S, HEIGHT>(simd, top),
+        for top in (0..total).step_by(HEIGHT) {
+            if top + HEIGHT <= total {
+                self.panel::<S, HEIGHT>(simd, top);
+            } else {
+                self.panel::<S, 1>(simd, top);
             }
-            top = registers.end;
         }
     }
 }
@@ -144,10 +143,29 @@ struct Multiply<'a> {
 }
 
 impl Multiply<'_> {
+    /// The tiles of some `registers` of `W` columns.
+    #[inline(always)]
+    fn tiles<S: Simd, const W: usize>(
+        &mut self,
+        simd: S,
+        registers: Range<usize>,
+        at: usize,
+        inner: &Range<usize>,
+    ) {
+        let mut top = registers.start;
+        while top + HEIGHT <= registers.end {
+            self.tile::<S, HEIGHT, W>(simd, top, at, inner.clone());
+            top += HEIGHT;
+        }
+        if top < registers.end {
+            self.tile::<S, 1, W>(simd, top, at, inner.clone());
+        }
+    }
+
     /// Adds the part `inner` of the inner products to the tile at register `top` of the columns
     /// that start at real `at` of `out`.
     #[inline(always)]
-    fn tile<S: Simd, const H: usize>(
+    fn tile<S: Simd, const H: usize, const W: usize>(
         &mut self,
         simd: S,
         top: usize,
@@ -158,21 +176,27 @@ impl Multiply<'_> {
         let panel = cast_slice::<_, S::f64s>(&self.left.panels)[top * depth..].as_chunks::<H>().0;
         let panel = &panel[inner.clone()];
         let right = &self.right.reals[self.start + at + inner.start..];
-        let right: [&[f64]; COLUMNS] = std::array::from_fn(|j| &right[j * stride..][..panel.len()]);
+        let mut columns = [right; W];
+        for (j, column) in columns.iter_mut().enumerate() {
+            *column = &right[j * stride..][..panel.len()];
+        }
 
-        let mut tile = [[simd.splat_f64s(0.0); H]; COLUMNS];
+        let mut tile = [[simd.splat_f64s(0.0); H]; W];
         for k in 0..panel.len() {
-            for j in 0..COLUMNS {
-                let entry = simd.splat_f64s(right[j][k]);
+            let left = panel[k];
+            for j in 0..W {
+                let entry = simd.splat_f64s(columns[j][k]);
                 for i in 0..H {
-                    tile[j][i] = simd.mul_add_e_f64s(panel[k][i], entry, tile[j][i]);
+                    tile[j][i] = simd.mul_add_e_f64s(left[i], entry, tile[j][i]);
                 }
             }
         }
 
         let scale = simd.splat_f64s(self.scale);
-        for sum in tile.as_flattened_mut() {
-            *sum = simd.mul_f64s(scale, *sum);
+        for sums in &mut tile {
+            for sum in sums {
+                *sum = simd.mul_f64s(scale, *sum);
+            }
         }
         let at = at + top * S::F64_LANES;
         if inner.start > 0 {
@@ -196,9 +220,9 @@ impl Multiply<'_> {
 
 /// tile += weight·(the tile at the start of `reals`).
 #[inline(always)]
-fn add<S: Simd, const H: usize>(
+fn add<S: Simd, const H: usize, const W: usize>(
     simd: S,
-    tile: &mut [[S::f64s; H]; COLUMNS],
+    tile: &mut [[S::f64s; H]; W],
     weight: f64,
     reals: &[f64],
     stride: usize,
@@ -219,26 +243,27 @@ impl WithSimd for Multiply<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (depth, stride) = (self.left.shape.rows(), self.left.shape.stride());
         let total = depth.div_ceil(S::F64_LANES);
-        let step = depth.div_ceil(depth.div_ceil(DEPTH));
-        let block = BLOCK / (step * S::F64_LANES);
-        for k in (0..depth).step_by(step) {
-            let inner = k..depth.min(k + step);
-            let mut done = 0;
-            while done < total {
-                let (first, last) = (done, total.min(done + block));
-                for at in (0..self.out.len()).step_by(COLUMNS * stride) {
-                    done = first;
-                    while done < last {
-                        let registers = panel(done, total);
-                        match registers.len() {
-                            1 => self.tile::<S, 1>(simd, done, at, inner.clone()),
-                            2 => self.tile::<S, 2>(simd, done, at, inner.clone()),
-                            _ => self.tile::<S, HEIGHT>(simd, done, at, inner.clone()),
-                        }
-                        done = registers.end;
+        let step = if depth <= DEPTH { depth } else { depth.div_ceil(depth.div_ceil(DEPTH)) };
+        let block = (BLOCK / (step * S::F64_LANES)).next_multiple_of(HEIGHT);
+        let columns = self.out.len() / stride;
+        let mut inner = 0..step;
+        while !inner.is_empty() {
+            let mut rows = 0..total.min(block);
+            while !rows.is_empty() {
+                let mut done = 0;
+                while done < columns {
+                    // Sixes in pairs, and then fours.
+                    if columns - done >= 12 || done % 4 == 2 {
+                        self.tiles::<S, 6>(simd, rows.clone(), done * stride, &inner);
+                        done += 6;
+                    } else {
+                        self.tiles::<S, 4>(simd, rows.clone(), done * stride, &inner);
+                        done += 4;
                     }
                 }
+                rows = rows.end..total.min(rows.end + block);
             }
+            inner = inner.end..depth.min(inner.end + step);
         }
     }
 }

@@ -4,20 +4,26 @@
 //! reads it once, in order. The arithmetic is real: a complex vector is two vectors multiplied in
 //! the same pass, and a complex matrix is a real one with twice the rows.
 
+use std::iter;
+
 use bytemuck::{cast_slice, cast_slice_mut};
-use num_traits::{One, Zero};
+use num_traits::One;
 use pulp::{Simd, WithSimd};
 
-use super::{Buffer, Shape, Square};
+use super::{Buffer, Shape, Square, threads};
 use crate::scalar::{Element, Real, Scalar, real};
 
 /// The sums kept in registers: enough to hide the latency of two fused multiply–adds a cycle.
 const SUMS: usize = 8;
+/// The bytes of a matrix from which threads pay.
+const PARALLEL_BYTES: usize = 2 << 20;
 
 /// A matrix laid out for products with vectors of `T`.
 #[derive(Debug)]
 pub struct Packed<T: Scalar> {
     shape: Shape,
+    /// The reals in a register.
+    lanes: usize,
     /// The reals in a column, in whole registers.
     rows: usize,
     /// The same for a panel; the last may be lower.
@@ -41,7 +47,7 @@ impl<T: Scalar> Packed<T> {
                 }
             }
         }
-        Self { shape, rows, height, panels }
+        Self { shape, lanes, rows, height, panels }
     }
 
     pub(crate) fn unpack(&self) -> Square {
@@ -64,21 +70,47 @@ impl<T: Scalar> Packed<T> {
         size_of_val(&*self.panels)
     }
 
-    /// out = self·v, for `v` as reals.
-    #[inline]
-    pub(crate) fn product(&self, v: &[T::Real], out: &mut Buffer<T>, work: &mut Work<T>) {
-        self.accumulate(T::Real::one(), v, false, work.sums(out));
-        work.finish(self, out);
+    /// sums = weight·self·v, or += if `add` is set.
+    #[inline(always)]
+    fn accumulate(&self, weight: T::Real, v: &[T::Real], add: bool, sums: &mut [T::Real]) {
+        let v = &v[..self.shape.n * (1 + usize::from(T::COMPLEX))];
+        let (mut re, mut im) = sums.split_at_mut(self.rows);
+        let mut panels = &*self.panels;
+        let jobs = iter::from_fn(move || {
+            let height = Some(self.height.min(re.len())).filter(|&height| height > 0)?;
+            let entries = panels.split_off(..height * self.shape.n)?;
+            let im = if T::COMPLEX { im.split_off_mut(..height)? } else { &mut [] };
+            Some(Panel { entries, weight, v, add, sums: [re.split_off_mut(..height)?, im] })
+        });
+        match threads::count(self.bytes() >= PARALLEL_BYTES) {
+            1 => jobs.for_each(|panel| self.multiply(panel)),
+            count => threads::for_each(count, jobs, |panel| self.multiply(panel)),
+        }
     }
 
-    /// sums = weight·self·v, or += if `add` is set.
-    #[inline]
-    fn accumulate(&self, weight: T::Real, v: &[T::Real], add: bool, sums: &mut [T::Real]) {
-        let parts = 1 + usize::from(T::COMPLEX);
-        let (v, sums) = (&v[..self.shape.n * parts], &mut sums[..self.rows * parts]);
-        let (re, im) = sums.split_at_mut(self.rows);
-        let (panels, height) = (&*self.panels, self.height);
-        self.shape.isa.run(Panels::<T> { panels, height, weight, v, add, sums: [re, im] });
+    /// Each height is a kernel of its own, so that a small product pays for no other's prologue.
+    #[inline(always)]
+    fn multiply(&self, panel: Panel<'_, T::Real>) {
+        let (isa, registers) = (self.shape.isa, panel.sums[0].len() >> self.lanes.trailing_zeros());
+        if T::COMPLEX {
+            match registers {
+                1 => isa.run(Kernel::<_, 1, 2>(panel)),
+                2 => isa.run(Kernel::<_, 2, 2>(panel)),
+                3 => isa.run(Kernel::<_, 3, 2>(panel)),
+                _ => isa.run(Kernel::<_, 4, 2>(panel)),
+            }
+        } else {
+            match registers {
+                1 => isa.run(Kernel::<_, 1, 1>(panel)),
+                2 => isa.run(Kernel::<_, 2, 1>(panel)),
+                3 => isa.run(Kernel::<_, 3, 1>(panel)),
+                4 => isa.run(Kernel::<_, 4, 1>(panel)),
+                5 => isa.run(Kernel::<_, 5, 1>(panel)),
+                6 => isa.run(Kernel::<_, 6, 1>(panel)),
+                7 => isa.run(Kernel::<_, 7, 1>(panel)),
+                _ => isa.run(Kernel::<_, 8, 1>(panel)),
+            }
+        }
     }
 }
 
@@ -95,6 +127,13 @@ impl<T: Scalar> Work<T> {
     pub fn new(matrix: &Packed<T>) -> Self {
         let halves = Buffer::new(if T::COMPLEX { 2 * matrix.rows } else { 0 });
         Self { input: Buffer::new(matrix.shape.n), halves }
+    }
+
+    /// out = matrix·v, for `v` as reals.
+    pub fn product(&mut self, matrix: &Packed<T>, v: &[T::Real], out: &mut Buffer<T>) {
+        let sums = if T::COMPLEX { &mut self.halves } else { out.padded_mut() };
+        matrix.accumulate(T::Real::one(), v, false, sums);
+        self.finish(matrix, out);
     }
 
     /// out = Σ weight·matrices[index]·v, with at least one matrix; an index beyond them stands for
@@ -124,11 +163,6 @@ impl<T: Scalar> Work<T> {
         if !terms.is_empty() {
             isa.run(Gather { out: out.padded_mut(), terms, add: true });
         }
-    }
-
-    #[inline(always)]
-    fn sums<'a>(&'a mut self, out: &'a mut Buffer<T>) -> &'a mut [T::Real] {
-        if T::COMPLEX { &mut self.halves } else { out.padded_mut() }
     }
 
     /// For a complex vector, out = M·re + i·M·im.
@@ -184,81 +218,52 @@ impl<R: Real> WithSimd for Gather<'_, R> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let at = self.blocks::<S, SUMS>(simd, 0);
+        let at = self.blocks::<S, 4>(simd, at);
+        let at = self.blocks::<S, 2>(simd, at);
         let at = self.blocks::<S, 1>(simd, at);
         self.blocks::<_, 1>(pulp::Scalar, at);
     }
 }
 
-/// The product of some panels with a vector.
-struct Panels<'a, T: Scalar> {
-    panels: &'a [T::Real],
-    height: usize,
-    weight: T::Real,
-    v: &'a [T::Real],
+/// The product of one panel with a vector.
+struct Panel<'a, R> {
+    entries: &'a [R],
+    weight: R,
+    v: &'a [R],
     add: bool,
     /// For the real and, if there is one, the imaginary part of `v`.
-    sums: [&'a mut [T::Real]; 2],
+    sums: [&'a mut [R]; 2],
 }
 
-impl<T: Scalar> Panels<'_, T> {
-    /// The panel that starts at row `top` and is `H` registers high, by `V` vectors.
-    #[inline(always)]
-    fn panel<S: Simd, const H: usize, const V: usize>(&mut self, simd: S, top: usize) {
-        let height = H * size_of::<<T::Real as Element>::Lanes<S>>() / size_of::<T::Real>();
-        let v = self.v.as_chunks::<V>().0;
-        let panel = &self.panels[top * v.len()..][..height * v.len()];
-        let mut sums = [[T::Real::zero().splat(simd); H]; V];
-        for (column, entry) in cast_slice(panel).as_chunks::<H>().0.iter().zip(v) {
-            for part in 0..V {
-                let entry = entry[part].splat(simd);
-                for i in 0..H {
-                    sums[part][i] = T::Real::lanes_mul_add(simd, column[i], entry, sums[part][i]);
-                }
-            }
-        }
-        let weight = self.weight.splat(simd);
-        for (out, sums) in self.sums.iter_mut().zip(sums) {
-            let out = cast_slice_mut(&mut out[top..][..height]);
-            for i in 0..H {
-                out[i] = if self.add {
-                    T::Real::lanes_mul_add(simd, weight, sums[i], out[i])
-                } else {
-                    T::Real::lanes_mul(simd, weight, sums[i])
-                };
-            }
-        }
-    }
-}
+/// Multiplies a panel `H` registers high by `V` interleaved vectors.
+struct Kernel<'a, R, const H: usize, const V: usize>(Panel<'a, R>);
 
-impl<T: Scalar> WithSimd for Panels<'_, T> {
+impl<R: Real, const H: usize, const V: usize> WithSimd for Kernel<'_, R, H, V> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let lanes = size_of::<<T::Real as Element>::Lanes<S>>() / size_of::<T::Real>();
-        let (mut top, rows) = (0, self.sums[0].len());
-        while top < rows {
-            let registers = self.height.min(rows - top) / lanes;
-            if T::COMPLEX {
-                match registers {
-                    1 => self.panel::<S, 1, 2>(simd, top),
-                    2 => self.panel::<S, 2, 2>(simd, top),
-                    3 => self.panel::<S, 3, 2>(simd, top),
-                    _ => self.panel::<S, 4, 2>(simd, top),
-                }
-            } else {
-                match registers {
-                    1 => self.panel::<S, 1, 1>(simd, top),
-                    2 => self.panel::<S, 2, 1>(simd, top),
-                    3 => self.panel::<S, 3, 1>(simd, top),
-                    4 => self.panel::<S, 4, 1>(simd, top),
-                    5 => self.panel::<S, 5, 1>(simd, top),
-                    6 => self.panel::<S, 6, 1>(simd, top),
-                    7 => self.panel::<S, 7, 1>(simd, top),
-                    _ => self.panel::<S, 8, 1>(simd, top),
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Panel { entries, weight, v, add, sums: outs } = self.0;
+        let mut sums = [[R::zero().splat(simd); H]; V];
+        let columns = cast_slice(entries).as_chunks::<H>().0;
+        for (column, entry) in columns.iter().zip(v.as_chunks::<V>().0) {
+            for part in 0..V {
+                let entry = entry[part].splat(simd);
+                for i in 0..H {
+                    sums[part][i] = R::lanes_mul_add(simd, column[i], entry, sums[part][i]);
                 }
             }
-            top += self.height;
+        }
+        let weight = weight.splat(simd);
+        for (part, sums) in sums.iter().enumerate() {
+            let out = &mut cast_slice_mut(outs[part])[..H];
+            for i in 0..H {
+                out[i] = if add {
+                    R::lanes_mul_add(simd, weight, sums[i], out[i])
+                } else {
+                    R::lanes_mul(simd, weight, sums[i])
+                };
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// Storage is padded to a multiple of this many columns, which a product takes at once.
+    /// Storage is padded to a multiple of this many columns, the fewest that a product takes at once.
     pub const COLUMNS: usize = 4;
 
     /// The reals in a column.
@@ -27,10 +27,12 @@ impl Shape {
         self.n * self.parts
     }
 
-    /// The distance between columns, in whole cache lines.
+    /// The distance between columns: whole cache lines, but no multiple of half a page, at which
+    /// neighbouring columns would evict each other.
     #[inline(always)]
     pub fn stride(self) -> usize {
-        self.rows().next_multiple_of(8)
+        let padded = self.rows().next_multiple_of(8);
+        if padded.is_multiple_of(256) { padded + 8 } else { padded }
     }
 }
 
@@ -79,8 +81,12 @@ impl Square {
 
     #[inline(always)]
     pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
-        let shape = self.shape;
-        self.reals.chunks_mut(shape.stride()).take(shape.n).map(move |c| &mut c[..shape.rows()])
+        let (shape, mut rest) = (self.shape, &mut *self.reals);
+        (0..shape.n).map(move |_| {
+            let column;
+            (column, rest) = std::mem::take(&mut rest).split_at_mut(shape.stride());
+            &mut column[..shape.rows()]
+        })
     }
 
     #[inline(always)]
@@ -92,8 +98,19 @@ impl Square {
     /// The real parts of the diagonal.
     #[inline(always)]
     pub fn diagonal_mut(&mut self) -> impl Iterator<Item = &mut f64> {
-        let shape = self.shape;
-        self.reals.iter_mut().step_by(shape.stride() + shape.parts).take(shape.n)
+        let parts = self.shape.parts;
+        self.columns_mut().enumerate().map(move |(j, column)| &mut column[j * parts])
+    }
+
+    /// Multiplies entry (i, j) by `factor(i, j)`.
+    #[inline(always)]
+    pub fn scale(&mut self, factor: impl Fn(usize, usize) -> f64) {
+        let complex = self.shape.parts == 2;
+        for (j, column) in self.columns_mut().enumerate() {
+            for (row, x) in column.iter_mut().enumerate() {
+                *x *= factor(row >> u8::from(complex), j);
+            }
+        }
     }
 
     /// The largest real or imaginary part in absolute value.

@@ -8,11 +8,11 @@ use bytemuck::cast_slice;
 use nalgebra::SMatrix;
 use num_complex::Complex;
 
-use super::dense::{Dense, negligible};
+use super::dense::{Matrix, rungs_per_octave};
 use super::{Engine, Operator, Tally};
 use crate::error::Error;
 use crate::function::{Function, I, Term};
-use crate::kernel::{Buffer, Packed, Square};
+use crate::kernel::{Buffer, Isa, Packed, Square};
 use crate::scalar::{Scalar, real};
 
 impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
@@ -20,7 +20,7 @@ impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
     type Engine = Fixed<T, N>;
 
     fn into_engine(self) -> Result<Fixed<T, N>, Error> {
-        let dense = Dense::new((N, C), self.as_slice())?;
+        let dense = Matrix::new((N, C), self.as_slice(), Isa::best())?;
         let m = self.as_slice().as_chunks().0.into();
         Ok(Fixed { m, dense, out: Buffer::new(N) })
     }
@@ -31,7 +31,7 @@ impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
 pub struct Fixed<T: Scalar, const N: usize> {
     /// The columns of M.
     m: Arc<[[T; N]]>,
-    dense: Dense<T>,
+    dense: Matrix<T>,
     /// Where the packed kernels, which write whole registers, leave their result.
     out: Buffer<T>,
 }
@@ -45,7 +45,7 @@ pub struct Tables<T: Scalar, const N: usize> {
 
 impl<T: Scalar, const N: usize> Fixed<T, N> {
     /// Whether inlined code beats a call to the packed kernels.
-    const SMALL: bool = N <= if T::COMPLEX { 4 } else { 8 };
+    const SMALL: bool = N <= if T::COMPLEX { 4 } else { 10 };
 }
 
 impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
@@ -62,6 +62,10 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         self.dense.norm()
     }
 
+    fn rungs_per_octave(&self) -> u32 {
+        rungs_per_octave(N)
+    }
+
     fn tabulate(
         &mut self,
         functions: &'static [Function],
@@ -71,7 +75,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         Ok(if Self::SMALL {
             Tables { plain: self.dense.form(functions, h, columns)?, packed: Vec::new() }
         } else {
-            Tables { plain: Vec::new(), packed: self.dense.form_packed(functions, h)? }
+            Tables { plain: Vec::new(), packed: self.dense.form(functions, h, Packed::new)? }
         })
     }
 
@@ -84,7 +88,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         if Self::SMALL {
             *out = times(&self.m[..N], v);
         } else {
-            self.dense.m.product(cast_slice(v), &mut self.out, &mut self.dense.work);
+            self.dense.work.product(&self.dense.packed, cast_slice(v), &mut self.out);
             out.copy_from_slice(&self.out);
         }
     }
@@ -107,8 +111,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
     }
 }
 
-fn columns<T: Scalar, const N: usize>(table: &Square) -> [[T; N]; N] {
-    let floor = negligible::<T>(table);
+fn columns<T: Scalar, const N: usize>(table: &Square, floor: f64) -> [[T; N]; N] {
     let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
     let narrow = |z: Complex<f64>| T::narrow(Complex::new(kept(z.re), kept(z.im)));
     array::from_fn(|j| array::from_fn(|i| narrow(table.entry(i, j))))

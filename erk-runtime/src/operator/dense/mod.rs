@@ -1,124 +1,181 @@
-//! A dense M of a size known at run time.
+//! A dense M of a size known at run time. Its functions are formed, unless it is so large and the
+//! solve so short that their action is cheaper.
 
-use std::sync::Arc;
+mod matrix;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
-use num_traits::Float;
 
+pub(crate) use self::matrix::Matrix;
 use super::{Engine, Operator, Tally};
-use crate::error::{Error, ErrorKind};
+use crate::action::{self, Action, Product, Spectrum};
+use crate::error::Error;
 use crate::expm;
 use crate::function::{Function, Term};
-use crate::kernel::{Buffer, Isa, Packed, Square, Work};
-use crate::scalar::{Element, Scalar};
+use crate::kernel::{Buffer, Isa, Packed};
+use crate::scalar::Scalar;
+
+/// Below this size, forming always wins.
+const LEAST_FOR_ACTION: usize = 48;
+
+// Rates measured on one core with AVX2. Only their ratios matter, and they are constants so that
+// the choice, and with it the result, is the same on every run.
+/// Floating-point operations a nanosecond, in products of matrices.
+const FLOPS: f64 = 36.0;
+/// Bytes of a matrix a nanosecond, in products with a vector.
+const BYTES: f64 = 60.0;
+/// The nanoseconds that a Chebyshev recurrence spends beside each product.
+const CHEBYSHEV: f64 = 100.0;
+/// The same for Krylov substeps, with their inner products and small exponentials.
+const KRYLOV: f64 = 12_000.0;
+/// Formed functions also serve later solves, so the action must win by this factor.
+const MARGIN: f64 = 1.5;
 
 impl<T: Scalar> Operator for DMatrix<T> {
     type Scalar = T;
     type Engine = Dense<T>;
 
     fn into_engine(self) -> Result<Dense<T>, Error> {
-        Dense::new(self.shape(), self.as_slice())
+        Matrix::new(self.shape(), self.as_slice(), Isa::best()).map(Dense::new)
     }
 }
 
 /// The engine of a `DMatrix`.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Dense<T: Scalar> {
-    pub(super) m: Arc<Packed<T>>,
-    pub(super) work: Work<T>,
+    m: Matrix<T>,
+    /// Found when it is first asked for, by whichever clone asks.
+    spectrum: Arc<OnceLock<Spectrum>>,
+    action: Option<Box<Action<Matrix<T>>>>,
+    tolerance: f64,
+}
+
+/// The functions of a [`Dense`].
+pub enum Tables<T: Scalar> {
+    /// As matrices.
+    Formed(Vec<Packed<T>>),
+    /// As what their action needs.
+    Unformed(Box<action::Tables>),
 }
 
 impl<T: Scalar> Dense<T> {
-    /// Checks and packs a matrix given by columns.
-    pub(crate) fn new((rows, columns): (usize, usize), entries: &[T]) -> Result<Self, Error> {
-        let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
-        if rows != columns {
-            return invalid(format!("M is {rows} × {columns}, but must be square"));
-        }
-        if rows == 0 {
-            return invalid("M is 0 × 0, but must have at least one row".to_owned());
-        }
-        if let Some(at) = entries.iter().position(|entry| !entry.widen().is_finite()) {
-            let (i, j, z) = (at % rows, at / rows, entries[at].widen());
-            let entry = if T::COMPLEX { z.to_string() } else { z.re.to_string() };
-            return invalid(format!("M[({i}, {j})] is {entry}, but must be finite"));
-        }
-        let m = Packed::new(&Square::from_columns(rows, entries, Isa::best()), 0.0);
-        Ok(Self { work: Work::new(&m), m: Arc::new(m) })
+    fn new(m: Matrix<T>) -> Self {
+        Self { m, spectrum: Arc::default(), action: None, tolerance: 0.0 }
     }
 
-    /// Forms `functions` of hM, and stores each with `convert`.
-    pub(crate) fn form<Table>(
-        &self,
-        functions: &[Function],
-        h: f64,
-        convert: impl Fn(&Square) -> Table,
-    ) -> Result<Vec<Table>, Error> {
-        let mut tables: Vec<_> = functions.iter().map(|_| None).collect();
-        let mut emit = |index: usize, table: &Square| tables[index] = Some(convert(table));
-        expm::evaluate(self.m.unpack(), functions, h, T::EPS, &mut emit)?;
-        Ok(tables.into_iter().flatten().collect())
+    fn action(&mut self) -> &mut Action<Matrix<T>> {
+        self.action.get_or_insert_with(|| {
+            let spectrum = self.spectrum.get_or_init(|| {
+                let (n, m) = (self.m.dimension(), self.m.packed.unpack());
+                let entry = |i, j| T::narrow(m.entry(i, j));
+                Spectrum::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
+            });
+            let mut action = Action::new(self.m.clone(), *spectrum);
+            action.begin(&[], self.tolerance);
+            Box::new(action)
+        })
     }
 
-    pub(super) fn form_packed(
-        &self,
-        functions: &[Function],
-        h: f64,
-    ) -> Result<Vec<Packed<T>>, Error> {
-        self.form(functions, h, |table| Packed::new(table, negligible::<T>(table)))
+    /// Kept out of line, so that a step with formed functions stays short.
+    #[inline(never)]
+    fn act<const K: usize>(
+        &mut self,
+        tables: &action::Tables,
+        out: &mut Buffer<T>,
+        terms: [Term<'_, Buffer<T>>; K],
+        tally: &mut Tally,
+    ) {
+        self.action().apply(tables, out, terms, tally);
     }
-}
-
-/// The size below which an entry of a table is dropped, since its products would be subnormal and
-/// slow. It shrinks with the diagonal, so that a mode that is itself tiny keeps its digits.
-pub(super) fn negligible<T: Scalar>(table: &Square) -> f64 {
-    let diagonal = (0..table.shape().n).map(|i| table.entry(i, i).l1_norm());
-    let least = diagonal.fold(1.0, f64::min);
-    T::Real::min_positive_value().widen().re * (least / T::EPS).max(1.0)
 }
 
 impl<T: Scalar> Engine for Dense<T> {
     type Scalar = T;
     type Vector = Buffer<T>;
-    type Tables = Vec<Packed<T>>;
+    type Tables = Tables<T>;
 
     fn dimension(&self) -> usize {
-        self.m.shape().n
+        self.m.dimension()
     }
 
     fn norm(&mut self) -> f64 {
-        self.m.unpack().norm()
+        self.m.norm()
+    }
+
+    fn begin(&mut self, functions: &[Function], tolerance: f64) {
+        self.tolerance = tolerance;
+        if let Some(action) = &mut self.action {
+            action.begin(functions, tolerance);
+        }
+    }
+
+    fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
+        let shape = self.m.packed.shape();
+        if shape.n < LEAST_FOR_ACTION {
+            return 0.0;
+        }
+        let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
+        let by_vector = self.m.packed.bytes() as f64 / BYTES;
+        let action = self.action();
+        let Some(products) = expm::products(functions, h.abs() * action.norm()) else { return 0.0 };
+        let per_step = action.products_per_step(functions, h);
+        let on_axis = self.spectrum.get().is_some_and(|spectrum| spectrum.axis.is_some());
+        let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
+        let formed = functions.iter().map(|function| function.uses as f64).sum::<f64>() * by_vector;
+        f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
+    }
+
+    fn rungs_per_octave(&self) -> u32 {
+        rungs_per_octave(self.dimension())
     }
 
     fn tabulate(
         &mut self,
         functions: &'static [Function],
         h: f64,
-        _form: bool,
-    ) -> Result<Self::Tables, Error> {
-        self.form_packed(functions, h)
+        form: bool,
+    ) -> Result<Tables<T>, Error> {
+        Ok(if form {
+            Tables::Formed(self.m.form(functions, h, Packed::new)?)
+        } else {
+            Tables::Unformed(Box::new(self.action().tabulate(functions, h, form)?))
+        })
     }
 
-    fn bytes(tables: &Self::Tables) -> usize {
-        tables.iter().map(Packed::bytes).sum()
+    fn bytes(tables: &Tables<T>) -> usize {
+        match tables {
+            Tables::Formed(matrices) => matrices.iter().map(Packed::bytes).sum(),
+            Tables::Unformed(tables) => Action::<Matrix<T>>::bytes(tables),
+        }
     }
 
     #[inline]
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
-        self.m.product(v.padded(), out, &mut self.work);
+        self.m.product(v, out);
     }
 
     #[inline(always)]
     fn apply<const K: usize>(
         &mut self,
-        tables: &Self::Tables,
+        tables: &Tables<T>,
         out: &mut Buffer<T>,
         terms: [Term<'_, Buffer<T>>; K],
-        _: &mut Tally,
+        tally: &mut Tally,
     ) {
-        self.work.apply(tables, &terms.map(|(index, weight, v)| (index, weight, v.padded())), out);
+        match tables {
+            Tables::Formed(matrices) => {
+                let terms = terms.map(|(index, weight, v)| (index, weight, v.padded()));
+                self.m.work.apply(matrices, &terms, out);
+            }
+            Tables::Unformed(tables) => self.act(tables, out, terms, tally),
+        }
     }
 }
 
-#[cfg(test)]
-mod tests;
+/// A set-up costs as much as several times n steps, so a larger M gets fewer step sizes.
+pub(super) fn rungs_per_octave(n: usize) -> u32 {
+    if n < 8 { 4 } else { 2 }
+}

@@ -2,6 +2,7 @@ use nalgebra::{SMatrix, dmatrix};
 use num_complex::Complex;
 
 use super::*;
+use crate::error::ErrorKind;
 use crate::function::{I, Phi};
 use crate::vector::Vector;
 
@@ -30,7 +31,7 @@ fn series(k: usize, z: &DMatrix<C>, v: DMatrix<C>) -> DMatrix<C> {
 }
 
 /// Checks `product` and `apply` against plain arithmetic.
-fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>) {
+fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>, form: bool) {
     fn vector<V: Vector>(entries: &[V::Scalar]) -> V {
         let mut v = V::zeros(entries.len());
         v.slice_mut().copy_from_slice(entries);
@@ -52,7 +53,7 @@ fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>) {
     engine.product(&u, &mut out);
     assert_near(Vector::slice(&out), &m * sum([1.0, 0.0, 0.0]));
 
-    let (tables, z) = (engine.tabulate(FUNCTIONS, h, true).unwrap(), m * C::from(h));
+    let (tables, z) = (engine.tabulate(FUNCTIONS, h, form).unwrap(), m * C::from(h));
     let terms = [(1, 0.5, &u), (1, -1.0, &v), (0, 2.0, &w), (I, 1.0, &u), (I, 0.25, &w)];
     engine.apply(&tables, &mut out, terms, &mut Tally::default());
     let second = series(0, &(&z * C::from(-0.5)), sum([1.5, -3.0, 0.0]))
@@ -68,8 +69,7 @@ fn check_sizes<T: Scalar>() {
         for complex in [false, T::COMPLEX] {
             let m = sample::<T>(n, n, complex);
             for isa in Isa::all() {
-                let packed = Packed::new(&Square::from_columns(n, m.as_slice(), isa), 0.0);
-                check(Dense { work: Work::new(&packed), m: Arc::new(packed) }, &m);
+                check(Dense::new(Matrix::new((n, n), m.as_slice(), isa).unwrap()), &m, true);
             }
         }
     }
@@ -77,7 +77,7 @@ fn check_sizes<T: Scalar>() {
 
 fn check_static<T: Scalar, const N: usize>() {
     let m = sample::<T>(N, N, true);
-    check(SMatrix::<T, N, N>::from_column_slice(m.as_slice()).into_engine().unwrap(), &m);
+    check(SMatrix::<T, N, N>::from_column_slice(m.as_slice()).into_engine().unwrap(), &m, true);
 }
 
 #[test]
@@ -91,9 +91,9 @@ fn every_instruction_set_scalar_and_size_agrees_with_plain_arithmetic() {
 #[test]
 fn a_matrix_of_several_cache_blocks_agrees_with_plain_arithmetic() {
     let m = sample::<C>(261, 261, true);
-    check(m.clone().into_engine().unwrap(), &m);
+    check(m.clone().into_engine().unwrap(), &m, true);
     let m = sample::<f64>(523, 523, false);
-    check(m.clone().into_engine().unwrap(), &m);
+    check(m.clone().into_engine().unwrap(), &m, true);
 }
 
 #[test]
@@ -108,11 +108,11 @@ fn static_matrices_agree_with_plain_arithmetic() {
 #[test]
 fn a_bad_matrix_is_named() {
     let errors = [
-        DMatrix::<f64>::zeros(2, 3).into_engine().unwrap_err(),
-        SMatrix::<f64, 3, 1>::zeros().into_engine().unwrap_err(),
-        DMatrix::<f64>::zeros(0, 0).into_engine().unwrap_err(),
-        dmatrix![1.0, f64::INFINITY; 0.0, 1.0].into_engine().unwrap_err(),
-        dmatrix![C::new(1.0, f64::NAN)].into_engine().unwrap_err(),
+        DMatrix::<f64>::zeros(2, 3).into_engine().err().unwrap(),
+        SMatrix::<f64, 3, 1>::zeros().into_engine().err().unwrap(),
+        DMatrix::<f64>::zeros(0, 0).into_engine().err().unwrap(),
+        dmatrix![1.0, f64::INFINITY; 0.0, 1.0].into_engine().err().unwrap(),
+        dmatrix![C::new(1.0, f64::NAN)].into_engine().err().unwrap(),
     ];
     assert!(errors.iter().all(|error| error.kind() == ErrorKind::InvalidOperator));
     let expected = [
@@ -128,7 +128,8 @@ fn a_bad_matrix_is_named() {
 #[test]
 fn tables_hold_tiny_modes_but_no_subnormal_numbers() {
     let exp = |m: DMatrix<f32>| {
-        let table = m.into_engine().unwrap().tabulate(&FUNCTIONS[..1], 1.0, true).unwrap();
+        let table =
+            m.into_engine().unwrap().m.form(&FUNCTIONS[..1], 1.0, Packed::<f32>::new).unwrap();
         table[0].unpack().columns().flatten().map(|&x| x as f32).collect::<Vec<_>>()
     };
     assert_eq!(exp(dmatrix![-2.0, 1.0; 1.0, -2.0] * 3e4), [0.0; 4]);
@@ -143,4 +144,39 @@ fn a_real_matrix_of_complex_type_has_real_tables() {
         Dense::bytes(&engine.tabulate(FUNCTIONS, 1.0, true).unwrap())
     };
     assert_eq!(2 * bytes(false), bytes(true));
+}
+
+#[test]
+fn the_action_agrees_with_plain_arithmetic() {
+    let m = sample::<f64>(9, 9, false);
+    for m in [&m + m.transpose(), &m - m.transpose(), m] {
+        check(m.clone().into_engine().unwrap(), &m, false);
+    }
+}
+
+#[test]
+fn the_action_is_for_short_solves_of_large_and_mild_problems() {
+    let steps = |n: usize, h: f64| {
+        let entry = |i: usize, j| [-2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(0.0);
+        DMatrix::<f64>::from_fn(n, n, entry).into_engine().unwrap().break_even(FUNCTIONS, h)
+    };
+    assert_eq!(steps(31, 1.0), 0.0);
+    assert!(steps(64, 1.0) < 10.0);
+    assert!((10.0..200.0).contains(&steps(500, 1.0)));
+    assert!([1e5, 1e300, f64::MAX].iter().all(|&h| steps(500, h) < 2.0));
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn threads_change_nothing() {
+    let n = 367;
+    let mut engine = sample::<C>(n, n, true).into_engine().unwrap();
+    let v = Buffer::from_slice(sample(n, 1, true).as_slice());
+    let mut run = || {
+        let (tables, mut out) = (engine.tabulate(&FUNCTIONS[..1], 1e-3, true).unwrap(), v.clone());
+        engine.apply(&tables, &mut out, [(0, 1.0, &v)], &mut Tally::default());
+        out.to_vec()
+    };
+    let [one, three] = [1, 3].map(|threads| crate::kernel::threads::in_pool(threads, &mut run));
+    assert_eq!(one, three);
 }

@@ -1,0 +1,76 @@
+//! A checked and packed matrix, with the forming of its functions: what the engines of `DMatrix`
+//! and `SMatrix` have in common.
+
+use std::sync::Arc;
+
+use num_traits::Float;
+
+use crate::action::Product;
+use crate::error::Error;
+use crate::expm;
+use crate::function::Function;
+use crate::kernel::norm::all_finite;
+use crate::kernel::{Buffer, Isa, Packed, Square, Work};
+use crate::operator::check::check_entries;
+use crate::scalar::{Element, Scalar};
+
+/// M, which clones share, and the work space of its products.
+#[derive(Clone, Debug)]
+pub struct Matrix<T: Scalar> {
+    pub(crate) packed: Arc<Packed<T>>,
+    pub(crate) work: Work<T>,
+}
+
+impl<T: Scalar> Matrix<T> {
+    /// Checks and packs a matrix given by columns.
+    pub(crate) fn new(shape: (usize, usize), entries: &[T], isa: Isa) -> Result<Self, Error> {
+        // The entries are looked at one by one only to name a bad one.
+        let suspects = if all_finite(entries) { &[] } else { entries };
+        let located = |(at, &entry)| (at % shape.0, at / shape.0, entry);
+        check_entries(shape, suspects.iter().enumerate().map(located))?;
+        let packed = Packed::new(&Square::from_columns(shape.0, entries, isa), 0.0);
+        Ok(Self { work: Work::new(&packed), packed: Arc::new(packed) })
+    }
+
+    pub(crate) fn norm(&self) -> f64 {
+        self.packed.unpack().norm()
+    }
+
+    /// Forms `functions` of hM, and stores each with `convert`, which is also told the size below
+    /// which to drop an entry.
+    pub(crate) fn form<Table>(
+        &self,
+        functions: &[Function],
+        h: f64,
+        convert: impl Fn(&Square, f64) -> Table,
+    ) -> Result<Vec<Table>, Error> {
+        let mut tables: Vec<_> = functions.iter().map(|_| None).collect();
+        expm::evaluate(self.packed.unpack(), functions, h, T::EPS, &mut |index, table| {
+            tables[index] = Some(convert(table, negligible::<T>(table)));
+        })?;
+        Ok(tables.into_iter().map(|table| table.expect("every function is emitted")).collect())
+    }
+}
+
+/// The size below which the products of a table's entry would be subnormal, and slow. It shrinks
+/// with the diagonal, so that a mode that is itself tiny keeps its digits.
+fn negligible<T: Scalar>(table: &Square) -> f64 {
+    let diagonal = (0..table.shape().n).map(|i| table.entry(i, i).l1_norm());
+    let least = diagonal.fold(1.0, |least, size| if size < least { size } else { least });
+    T::Real::min_positive_value().widen().re * (least / T::EPS).max(1.0)
+}
+
+impl<T: Scalar> Product for Matrix<T> {
+    type Scalar = T;
+
+    const DEAR: bool = true;
+
+    fn dimension(&self) -> usize {
+        self.packed.shape().n
+    }
+
+    #[inline]
+    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        self.work.product(&self.packed, v.padded(), out);
+    }
+}
