@@ -66,7 +66,7 @@ fn every_entry_matches_fifty_digit_values() {
     };
     for case in &cases {
         let (name, h) = (case["name"].as_str().unwrap(), case["h"].as_f64().unwrap());
-        // Rounding M would change these two by as much.
+        // Rounding a single entry of M moves these two by up to 4e-14.
         let tolerance = if ["hump", "badly scaled"].contains(&name) { 2e-13 } else { 1e-14 };
         let (m, orders) = (matrix(&case["m"]), [0, 1, 3, 6].map(|k| (k, 1.0)));
         for isa in Isa::all() {

@@ -14,6 +14,8 @@ use super::{Buffer, Shape, Square, threads};
 /// A tile of the result is up to this many registers high and 6 columns wide. Twelve sums hide the
 /// latency of a multiply–add. As 3 × 4 they would need all 16 registers, and the compiler spills.
 const HEIGHT: usize = 2;
+/// The terms of an inner product in one turn of the loop.
+const UNROLL: usize = 4;
 /// The most terms of an inner product taken at once, so that a tile's columns stay in L1.
 const DEPTH: usize = 256;
 /// The reals of the left factor that are to stay in L2.
@@ -182,14 +184,13 @@ impl Multiply<'_> {
         }
 
         let mut tile = [[simd.splat_f64s(0.0); H]; W];
-        for k in 0..panel.len() {
-            let left = panel[k];
-            for j in 0..W {
-                let entry = simd.splat_f64s(columns[j][k]);
-                for i in 0..H {
-                    tile[j][i] = simd.mul_add_e_f64s(left[i], entry, tile[j][i]);
-                }
-            }
+        let mut k = 0;
+        while k + UNROLL <= panel.len() {
+            advance::<S, H, W, UNROLL>(simd, &mut tile, panel, &columns, k);
+            k += UNROLL;
+        }
+        for k in k..panel.len() {
+            advance::<S, H, W, 1>(simd, &mut tile, panel, &columns, k);
         }
 
         let scale = simd.splat_f64s(self.scale);
@@ -213,6 +214,26 @@ impl Multiply<'_> {
             for i in 0..H {
                 let subnormal = simd.less_than_f64s(simd.abs_f64s(sums[i]), least);
                 out[i] = simd.select_f64s(subnormal, zero, sums[i]);
+            }
+        }
+    }
+}
+
+/// Adds `U` terms from the `k`th on to each inner product of a tile.
+#[inline(always)]
+fn advance<S: Simd, const H: usize, const W: usize, const U: usize>(
+    simd: S,
+    tile: &mut [[S::f64s; H]; W],
+    panel: &[[S::f64s; H]],
+    columns: &[&[f64]; W],
+    k: usize,
+) {
+    for u in 0..U {
+        let left = panel[k..k + U][u];
+        for j in 0..W {
+            let entry = simd.splat_f64s(columns[j][k..k + U][u]);
+            for i in 0..H {
+                tile[j][i] = simd.mul_add_e_f64s(left[i], entry, tile[j][i]);
             }
         }
     }
