@@ -5,25 +5,34 @@
 //! orthogonal to the last few, or to all. Either way AQ = QH + h·q_{m+1}·e_mᵀ holds, which is all
 //! that the estimate of the error needs.
 
+use std::array::from_fn;
+
 use num_complex::Complex;
 
 use super::projection::Projection;
 use super::{Counted, Product, least, product_not_finite};
 use crate::error::Error;
 use crate::kernel::Buffer;
-use crate::kernel::norm::{euclidean, inner, modulus};
-use crate::kernel::update::{Sum, accumulate};
+use crate::kernel::norm::{euclidean, inner_pair, modulus};
+use crate::kernel::update::accumulate;
 use crate::phi::MAX_ORDER;
-use crate::scalar::{Scalar, real};
+use crate::scalar::Scalar;
 
 /// The most vectors in a basis.
 pub(super) const MAX_BASIS: usize = 64;
 
-/// w_k = η·s^{k−1}/(k − 1)!, where η is the size of the v_k.
+/// w_k = η·s^{k−1}, where η is the largest ‖v_k‖/(k − 1)!.
 type Tail = [Complex<f64>; MAX_ORDER];
+
+const FACTORIALS: [f64; MAX_ORDER] = [1.0, 1.0, 2.0, 6.0, 24.0, 120.0];
 
 fn tail_norm(tail: &Tail) -> f64 {
     tail.iter().map(Complex::norm_sqr).sum::<f64>().sqrt()
+}
+
+/// The vectors as slices, followed by empty ones.
+fn slices<T: Scalar, const N: usize>(vectors: &[Buffer<T>]) -> [&[T]; N] {
+    from_fn(|i| vectors.get(i).map_or(&[][..], |v| v))
 }
 
 /// The matrix A, and the basis so far.
@@ -32,14 +41,23 @@ pub(super) struct Arnoldi<'a, T: Scalar> {
     forcing: &'a [Buffer<T>],
     eta: f64,
     heads: &'a mut [Buffer<T>],
+    /// q_j is `(scales[j]·heads[j], tails[j])`. Leaving a head unscaled saves a pass over it.
+    scales: [f64; MAX_BASIS],
     tails: [Tail; MAX_BASIS],
 }
 
 impl<'a, T: Scalar> Arnoldi<'a, T> {
     pub(super) fn new(time: f64, forcing: &'a [Buffer<T>], heads: &'a mut [Buffer<T>]) -> Self {
-        let eta = forcing.iter().map(|v| euclidean(v)).fold(0.0, f64::max);
+        let eta = forcing.iter().zip(FACTORIALS).map(|(v, f)| euclidean(v) / f).fold(0.0, f64::max);
         let forcing = if eta < least::<T>() { &[] } else { forcing };
-        Self { time, forcing, eta, heads, tails: [Tail::default(); MAX_BASIS] }
+        Self {
+            time,
+            forcing,
+            eta,
+            heads,
+            scales: [1.0; MAX_BASIS],
+            tails: [Tail::default(); MAX_BASIS],
+        }
     }
 
     /// The dimension of A.
@@ -58,12 +76,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
     }
 
     fn powers(&self, s: f64) -> Tail {
-        let (mut tail, mut power) = (Tail::default(), 1.0);
-        for (k, w) in tail[..self.forcing.len()].iter_mut().enumerate() {
-            *w = power.into();
-            power *= s / (k + 1) as f64;
-        }
-        tail
+        from_fn(|k| if k < self.forcing.len() { s.powi(k as i32) } else { 0.0 }.into())
     }
 
     /// Starts a basis from x at `s`, which has that `length`.
@@ -84,32 +97,39 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         let (heads, [head, ..]) = self.heads.split_at_mut(j + 1) else {
             unreachable!("the basis is within its capacity")
         };
-        m.product(&heads[j], head);
         let (p, mut tail) = (self.forcing.len(), Tail::default());
-        let weights = self.tails[j].map(|w| T::narrow(w / self.eta));
-        Sum { keep: real::<T>(self.time), weights: &weights[..p], vectors: self.forcing }
-            .apply(head);
-        if p > 0 {
-            tail[1..p].copy_from_slice(&self.tails[j][..p - 1]);
-        }
+        let weights: [T; MAX_ORDER] =
+            from_fn(|k| T::narrow(self.tails[j][k] / (self.eta * FACTORIALS[k])));
+        let forcing: [_; MAX_ORDER] = slices(self.forcing);
+        m.products += 1;
+        m.matrix.product_plus(
+            (self.time * self.scales[j], &heads[j]),
+            (&weights[..p], &forcing),
+            head,
+        );
+        (1..p).for_each(|k| tail[k] = self.tails[j][k - 1] * k as f64);
 
         let first = (j + 1).saturating_sub(window);
-        let (heads, tails) = (&heads[first..], &self.tails[first..=j]);
+        let count = j + 1 - first;
+        let heads: [_; MAX_BASIS] = slices(&heads[first..]);
         let (mut column, mut weights) = ([T::zero(); MAX_BASIS], [T::zero(); MAX_BASIS]);
         let (mut length, mut largest) = (0.0, 0.0);
         // Gram–Schmidt, and once more if it cancelled.
         for _ in 0..2 {
-            for ((q, q_tail), weight) in heads.iter().zip(tails).zip(&mut weights) {
-                let in_tail: Complex<f64> = (0..p).map(|k| q_tail[k].conj() * tail[k]).sum();
-                *weight = -T::narrow(inner(q, head) + in_tail);
+            let (before, mut removed, mut pair) = (tail, 0.0, [Complex::ZERO; 2]);
+            for i in 0..count {
+                if i % 2 == 0 {
+                    pair = inner_pair([heads[i], heads[(i + 1).min(count - 1)]], head);
+                }
+                let (scale, q) = (self.scales[first + i], &self.tails[first + i]);
+                let in_tail: Complex<f64> = (0..p).map(|k| q[k].conj() * before[k]).sum();
+                let entry = pair[i % 2] * scale + in_tail;
+                (0..p).for_each(|k| tail[k] -= q[k] * entry);
+                column[i] += T::narrow(entry);
+                weights[i] = T::narrow(-entry * scale);
+                removed = modulus(entry).hypot(removed);
             }
-            Sum { keep: real::<T>(1.0), weights: &weights, vectors: heads }.apply(head);
-            let mut removed: f64 = 0.0;
-            for ((q_tail, &weight), entry) in tails.iter().zip(&weights).zip(&mut column) {
-                (0..p).for_each(|k| tail[k] += q_tail[k] * weight.widen());
-                *entry -= weight;
-                removed = removed.hypot(modulus(weight));
-            }
+            accumulate(head, 1.0, &weights[..count], &heads);
             length = euclidean(head).hypot(tail_norm(&tail));
             largest = removed.max(largest);
             if length > removed * if first == 0 { 0.5 } else { 0.01 } {
@@ -123,19 +143,22 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
             // What is left cannot show in the result: the space is invariant.
             length = 0.0;
         } else {
-            accumulate(head, length.recip(), &[], &[]);
+            self.scales[j + 1] = length.recip();
+            if !(1e-6..1e6).contains(&length) {
+                accumulate(head, std::mem::replace(&mut self.scales[j + 1], 1.0), &[], &[]);
+            }
             self.tails[j + 1] = tail.map(|w| w / length);
         }
-        projection.push(&column[..heads.len()], length);
+        projection.push(&column[..count], length);
         Ok(())
     }
 
     /// u = the head of length·Qy.
     pub(super) fn lift(&self, y: &[T], length: f64, u: &mut [T]) {
         let mut weights = [T::zero(); MAX_BASIS];
-        for (weight, y) in weights.iter_mut().zip(y) {
-            *weight = T::narrow(y.widen() * length);
+        for ((weight, y), scale) in weights.iter_mut().zip(y).zip(self.scales) {
+            *weight = T::narrow(y.widen() * scale * length);
         }
-        Sum { keep: real::<T>(0.0), weights: &weights[..y.len()], vectors: self.heads }.apply(u);
+        accumulate(u, 0.0, &weights[..y.len()], &slices::<_, MAX_BASIS>(self.heads));
     }
 }

@@ -30,11 +30,12 @@ pub(crate) use self::chebyshev::Recurrence;
 use self::krylov::Krylov;
 use self::series::Expansion;
 pub(crate) use self::spectrum::{Axis, Interval, Spectrum};
-use self::stage::Stage;
+use self::stage::{Source, Stage};
 use self::survey::Survey;
 use crate::error::{Error, ErrorKind};
 use crate::function::{Function, Term};
 use crate::kernel::Buffer;
+use crate::kernel::update::accumulate;
 use crate::operator::{Engine, Tally};
 use crate::scalar::{Element, Scalar};
 
@@ -54,6 +55,17 @@ pub trait Product {
 
     /// out = M·v.
     fn product(&mut self, v: &Buffer<Self::Scalar>, out: &mut Buffer<Self::Scalar>);
+
+    /// out = gain·M·v + Σ weight·vector. It is worth overriding where this can be one pass.
+    fn product_plus(
+        &mut self,
+        (gain, v): (f64, &Buffer<Self::Scalar>),
+        (weights, vectors): (&[Self::Scalar], &[&[Self::Scalar]]),
+        out: &mut Buffer<Self::Scalar>,
+    ) {
+        self.product(v, out);
+        accumulate(out, gain, weights, vectors);
+    }
 
     /// Runs the passes of `recurrence`, the first from `v` into `out`, the next back, and so on.
     /// It is worth overriding where the product can be fused with the update.
@@ -91,7 +103,10 @@ fn least<T: Scalar>() -> f64 {
 }
 
 fn product_not_finite() -> Error {
-    Error::new(ErrorKind::NotFinite, "the product of M and a finite vector is infinite or NaN")
+    Error::new(
+        ErrorKind::InvalidOperator,
+        "the product of M and a finite vector is infinite or NaN",
+    )
 }
 
 /// The first `count` vectors of `pool`, which grows to hold them.
@@ -159,21 +174,22 @@ impl<T: Scalar, P: Product<Scalar = T>> Action<P> {
         distinct_nodes(functions).into_iter().map(products).sum()
     }
 
-    fn evaluate<const K: usize>(
+    /// `sources` and `vectors` are room, with a place for each term.
+    #[inline(never)]
+    fn evaluate<'a>(
         &mut self,
         tables: &Tables,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &'a [Term<'a, Buffer<T>>],
+        (sources, vectors): (&'a mut [Source], &mut [&'a [T]]),
     ) -> Result<(), Error> {
-        let mut vectors = terms.map(|(_, _, v)| &v[..]);
-        let mut sources = [stage::Source::default(); K];
-        let Some(mut stage) = Stage::new(&terms, &mut sources, self.tolerance) else {
+        let Some(mut stage) = Stage::new(terms, sources, self.tolerance) else {
             out.fill(T::narrow(f64::NAN.into()));
             return Ok(());
         };
         if let Some(expansion) = &tables.expansion {
             let work = reserve(&mut self.pool, 2, out.len());
-            if self.clenshaw.evaluate(&mut self.m, expansion, &mut stage, &mut vectors, work, out) {
+            if self.clenshaw.evaluate(&mut self.m, expansion, &mut stage, vectors, work, out) {
                 return Ok(());
             }
         }
@@ -239,7 +255,8 @@ impl<T: Scalar, P: Product<Scalar = T>> Engine for Action<P> {
         tally: &mut Tally,
     ) {
         if tally.failure.is_none() {
-            tally.failure = self.evaluate(tables, out, terms).err();
+            let room = (&mut [Source::default(); K][..], &mut [&[][..]; K][..]);
+            tally.failure = self.evaluate(tables, out, &terms, room).err();
         }
         tally.products += std::mem::take(&mut self.m.products);
     }

@@ -4,12 +4,11 @@
 //! Taylor steps gives that integral at every s, and so the longest substep, in one sweep and with
 //! no allocation. Only a space that holds for thousands of steps is worth the matrix e^{sH}.
 
-use pulp::Arch;
-
 use super::arnoldi::MAX_BASIS;
 use crate::expm;
 use crate::function::{Function, Phi};
 use crate::kernel::norm::{euclidean, modulus};
+use crate::kernel::update::vectorised;
 use crate::kernel::{Isa, Square};
 use crate::scalar::{Scalar, real};
 
@@ -111,7 +110,7 @@ impl<T: Scalar> Projection<T> {
         let (m, step) = (self.columns, s - from.s);
         let (mut y, mut term, mut integral) = (from.y, from.y, from.y[m - 1]);
         let negligible = T::EPS / 16.0 * from.size;
-        Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for k in 1..32 {

@@ -285,7 +285,7 @@ fn a_product_that_is_not_finite_is_an_error() {
     let m = Entries::banded(50, &[1.0, f64::NAN, 1.0]);
     for told in [Told::Nothing, SYMMETRIC] {
         let error = exponential(&m, told, 1.0, &random(50, 2)).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::NotFinite);
+        assert_eq!(error.kind(), ErrorKind::InvalidOperator);
     }
 }
 
@@ -325,5 +325,24 @@ fn a_result_does_not_depend_on_earlier_solves() {
         run(&mut used, (EXPONENTIAL, 900.0, 1e-3), [(0, 1.0, &v)]).unwrap();
         let (again, _) = run(&mut used, (EXPONENTIAL, 30.0, 0.0), [(0, 1.0, &v)]).unwrap();
         assert_eq!(again[..], exponential(&m, told, 30.0, &v).unwrap().0[..]);
+    }
+}
+
+#[cfg(all(feature = "parallel", feature = "sparse"))]
+#[test]
+fn threads_do_not_change_a_bit() {
+    use nalgebra_sparse::{CooMatrix, CsrMatrix};
+
+    const N: usize = 270_001;
+    let vectors = [2, 3, 4, 5].map(|seed| random::<f64>(N, seed));
+    for (stencil, h) in [([1.0, -2.0, 1.0], 2.0), ([1.0, -1.0, 0.0], 0.01)] {
+        let mut m = CooMatrix::new(N, N);
+        Entries::banded(N, &stencil).1.into_iter().for_each(|(i, j, x)| m.push(i, j, x));
+        let engine = CsrMatrix::from(&m).into_engine().unwrap();
+        let [one, three] = [1, 3].map(|threads| {
+            let stage = || run(&mut engine.clone(), (FORWARD, h, 1e-8), mixed(FORWARD, &vectors));
+            crate::kernel::threads::in_pool(threads, stage).unwrap().0
+        });
+        assert!(one[..] == three[..]);
     }
 }

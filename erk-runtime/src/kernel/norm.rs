@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use num_complex::Complex;
 use num_traits::Float;
-use pulp::Arch;
 
 use super::split;
+use super::update::vectorised;
 use crate::scalar::Scalar;
 
 /// Up to this length a loop is inlined: choosing an instruction set would cost more than it saves.
@@ -32,7 +32,7 @@ macro_rules! reduce {
             $body
         } else {
             let piece = move |$range: Range<usize>| {
-                Arch::new().dispatch(
+                vectorised(
                     #[inline(always)]
                     move || $body,
                 )
@@ -187,6 +187,12 @@ pub(crate) fn inner<T: Scalar>(a: &[T], b: &[T]) -> Complex<f64> {
         let ([re_re, im_im], [re_im, im_re]) = (sums::<_, 0>(a, b), sums::<_, 1>(a, b));
         Complex::new(re_re + im_im, re_im - im_re)
     })
+}
+
+/// The inner products of two vectors with `v`, which is read from memory once.
+pub(crate) fn inner_pair<T: Scalar>(pair: [&[T]; 2], v: &[T]) -> [Complex<f64>; 2] {
+    let piece = |range: Range<usize>| pair.map(|a| inner(&a[range.clone()], &v[range.clone()]));
+    split::reduce(v.len(), &piece, |a, b| [a[0] + b[0], a[1] + b[1]])
 }
 
 /// The 2-norm; not finite if `v` is not.

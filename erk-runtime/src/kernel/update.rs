@@ -1,15 +1,20 @@
 //! Updates of a vector in place, a tile at a time, so that a sum stays in registers.
 
-use std::ops::Deref;
-
 use num_traits::Zero;
-use pulp::Arch;
 
 use super::split;
 use crate::scalar::{Scalar, real};
 
 /// The components in a tile.
 pub(crate) const TILE: usize = 16;
+
+/// Runs `work`, which must be `#[inline(always)]`, compiled for the machine's best instruction set.
+///
+/// The bound matters: without it a closure may be `Fn`, and is called through a shim that is not inlined.
+#[inline(always)]
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// The `W` components of `v` from `start` on.
 #[inline(always)]
@@ -33,14 +38,14 @@ fn add<T: Scalar, const W: usize>(sum: &mut [T; W], weight: T, v: &[T; W]) {
 }
 
 /// out ← keep·out + Σ weight·vector, over as many vectors as there are weights.
-pub(crate) struct Sum<'a, T: Scalar, V> {
+pub(crate) struct Sum<'a, T: Scalar> {
     /// If it is zero, `out` is not read.
     pub keep: T::Real,
     pub weights: &'a [T],
-    pub vectors: &'a [V],
+    pub vectors: &'a [&'a [T]],
 }
 
-impl<T: Scalar, V: Deref<Target = [T]> + Sync> Sum<'_, T, V> {
+impl<T: Scalar> Sum<'_, T> {
     /// Updates the `W` components from `start` on, with `sum` added.
     #[inline(always)]
     fn finish<const W: usize>(&self, start: usize, mut sum: [T; W], out: &mut [T; W]) {
@@ -54,35 +59,32 @@ impl<T: Scalar, V: Deref<Target = [T]> + Sync> Sum<'_, T, V> {
         }
         *out = sum;
     }
-
-    pub(crate) fn apply(&self, out: &mut [T]) {
-        split::for_each(out, &|start, out| {
-            Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    let (tiles, rest) = out.as_chunks_mut::<TILE>();
-                    for (i, out) in tiles.iter_mut().enumerate() {
-                        self.finish(start + i * TILE, [T::zero(); TILE], out);
-                    }
-                    for (i, out) in (start + tiles.len() * TILE..).zip(rest) {
-                        self.finish(i, [T::zero()], std::array::from_mut(out));
-                    }
-                },
-            );
-        });
-    }
 }
 
 /// out ← keep·out + Σ weight·vector.
 pub(crate) fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
-    Sum { keep: real::<T>(keep), weights, vectors }.apply(out);
+    let sum = Sum { keep: real::<T>(keep), weights, vectors };
+    split::for_each(out, &|start, out| {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (tiles, rest) = out.as_chunks_mut::<TILE>();
+                for (i, out) in tiles.iter_mut().enumerate() {
+                    sum.finish(start + i * TILE, [T::zero(); TILE], out);
+                }
+                for (i, out) in (start + tiles.len() * TILE..).zip(rest) {
+                    sum.finish(i, [T::zero()], std::array::from_mut(out));
+                }
+            },
+        );
+    });
 }
 
 /// A term of a three-term recurrence: out ← gain·Mv + shift·v + `sum`.
 pub(crate) struct Update<'a, T: Scalar> {
     pub gain: T::Real,
     pub shift: T,
-    pub sum: Sum<'a, T, &'a [T]>,
+    pub sum: Sum<'a, T>,
 }
 
 impl<T: Scalar> Update<'_, T> {
@@ -107,7 +109,7 @@ impl<T: Scalar> Update<'_, T> {
     /// Updates all of `out`, given Mv and v.
     pub(crate) fn apply(&self, product: &[T], v: &[T], out: &mut [T]) {
         split::for_each(out, &|start, out| {
-            Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     let (tiles, rest) = out.as_chunks_mut::<TILE>();

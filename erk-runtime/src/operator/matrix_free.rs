@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 
 use super::Operator;
 use super::check::check_entries;
-use crate::action::{Action, Axis, Interval, Product, Spectrum};
+use super::unformed::{self, Unformed};
+use crate::action::{Axis, Interval, Product, Spectrum};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::Buffer;
 use crate::scalar::Scalar;
@@ -17,7 +18,8 @@ use crate::scalar::Scalar;
 ///
 /// Hints are optional. Symmetry makes a stiff problem many times faster, since the products in a
 /// step then grow as √(h‖M‖) and not as h‖M‖. Hints are tested before they are relied on, and a
-/// wrong one is an error of kind [`InvalidOperator`](ErrorKind::InvalidOperator).
+/// wrong one is an error of kind [`InvalidOperator`](ErrorKind::InvalidOperator). Up to
+/// n = 64, M is read off its products and treated as dense, and hints are not used.
 #[derive(Clone)]
 pub struct MatrixFree<T, P> {
     n: usize,
@@ -65,7 +67,7 @@ impl<T, P> fmt::Debug for MatrixFree<T, P> {
 
 impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
     type Scalar = T;
-    type Engine = Action<Closure<T, P>>;
+    type Engine = Unformed<T, Closure<T, P>>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
@@ -79,7 +81,7 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
             }
         }
         let spectrum = Spectrum::hinted(self.axis, self.bounds);
-        Ok(Action::new(Closure(self), spectrum))
+        unformed::engine(Closure(self), spectrum)
     }
 }
 

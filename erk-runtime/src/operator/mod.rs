@@ -9,6 +9,7 @@ mod matrix_free;
 #[cfg(feature = "sparse")]
 mod sparse;
 pub(crate) mod transform;
+mod unformed;
 
 pub use self::matrix_free::MatrixFree;
 use crate::error::Error;

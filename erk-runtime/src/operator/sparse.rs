@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use nalgebra_sparse::CsrMatrix;
-use num_traits::{One, Zero};
 
 use super::Operator;
 use super::check::check_entries;
-use crate::action::{Action, Product, Recurrence, Spectrum};
+use super::unformed::{self, Unformed};
+use crate::action::{Product, Recurrence, Spectrum};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::update::{Sum, Update};
 use crate::kernel::{Buffer, Sliced};
@@ -15,7 +15,7 @@ use crate::scalar::{Scalar, real};
 
 impl<T: Scalar> Operator for CsrMatrix<T> {
     type Scalar = T;
-    type Engine = Action<Sparse<T>>;
+    type Engine = Unformed<T, Sparse<T>>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
         let n = self.nrows();
@@ -35,7 +35,7 @@ impl<T: Scalar> Operator for CsrMatrix<T> {
         } else {
             Entries::Real(Sliced::new(n, |i| row(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
         };
-        Ok(Action::new(Sparse { n, entries: Arc::new(entries) }, Spectrum::of_rows(n, row, entry)))
+        unformed::engine(Sparse { n, entries: Arc::new(entries) }, Spectrum::of_rows(n, row, entry))
     }
 }
 
@@ -60,8 +60,17 @@ impl<T: Scalar> Product for Sparse<T> {
     }
 
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
-        let sum = Sum { keep: T::Real::zero(), weights: &[], vectors: &[] };
-        let update = Update { gain: T::Real::one(), shift: T::zero(), sum };
+        self.product_plus((1.0, v), (&[], &[]), out);
+    }
+
+    fn product_plus(
+        &mut self,
+        (gain, v): (f64, &Buffer<T>),
+        (weights, vectors): (&[T], &[&[T]]),
+        out: &mut Buffer<T>,
+    ) {
+        let sum = Sum { keep: real::<T>(0.0), weights, vectors };
+        let update = Update { gain: real::<T>(gain), shift: T::zero(), sum };
         match &*self.entries {
             Entries::Real(m) => m.update(&update, v, out),
             Entries::Complex(m) => m.update(&update, v, out),

@@ -80,12 +80,17 @@ fn by_diagonals<V: Scalar>(
     runs: &mut Vec<(usize, [V; TILE])>,
 ) -> Option<()> {
     runs.clear();
+    let mut place = 0;
     for &(lane, j, value) in entries {
         let column = j.checked_sub(lane).filter(|column| column + TILE <= n)?;
-        let place = runs.binary_search_by_key(&column, |run| run.0).unwrap_or_else(|place| {
-            runs.insert(place, (column, [V::zero(); TILE]));
-            place
-        });
+        // A row usually repeats the diagonals of the one before.
+        place = if place + 1 < runs.len() { place + 1 } else { 0 };
+        if runs.get(place).is_none_or(|run| run.0 != column) {
+            place = runs.binary_search_by_key(&column, |run| run.0).unwrap_or_else(|place| {
+                runs.insert(place, (column, [V::zero(); TILE]));
+                place
+            });
+        }
         runs[place].1[lane] = value;
         if runs.len() * TILE > FILL * entries.len() {
             return None;

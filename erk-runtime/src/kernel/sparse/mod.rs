@@ -9,10 +9,8 @@ mod build;
 mod tests;
 mod trapezoid;
 
-use pulp::Arch;
-
 use super::split;
-use super::update::{TILE, Update, tile};
+use super::update::{TILE, Update, tile, vectorised};
 use crate::scalar::{Scalar, real};
 
 /// The values of a slice on one diagonal.
@@ -63,7 +61,7 @@ impl<V: Scalar> Sliced<V> {
         (origin, v): (usize, &[T]),
         (start, out): (usize, &mut [T]),
     ) {
-        Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 let (tiles, rest) = out.as_chunks_mut::<TILE>();
@@ -88,10 +86,16 @@ impl<V: Scalar> Sliced<V> {
 
     #[inline(always)]
     fn product<T: Scalar>(&self, slice: &Slice, origin: usize, v: &[T]) -> [T; TILE] {
+        let mut sum = [T::zero(); TILE];
         match *slice {
-            Slice::Rows(first) => self.row_products(first, TILE, origin, v),
+            Slice::Rows(first) => {
+                // Added, not assigned, or `sum` would live in memory in the other arm too.
+                let rows = self.row_products(first, TILE, origin, v);
+                for i in 0..TILE {
+                    sum[i] += rows[i];
+                }
+            }
             Slice::Diagonals(first, end) => {
-                let mut sum = [T::zero(); TILE];
                 for diagonal in &self.diagonals[first as usize..end as usize] {
                     let run = &self.runs[diagonal.run as usize].0;
                     let v: &[T; TILE] = tile(v, diagonal.column as usize - origin);
@@ -99,9 +103,9 @@ impl<V: Scalar> Sliced<V> {
                         sum[i] += times(run[i], v[i]);
                     }
                 }
-                sum
             }
         }
+        sum
     }
 
     #[inline(never)]
