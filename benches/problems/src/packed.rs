@@ -1,0 +1,131 @@
+//! A packed, register-blocked product by a dense matrix. It is the floor for erk's own, and the
+//! Rust peers use it too, so that they lose nothing to a slower product.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use nalgebra::DMatrix;
+use pulp::{Arch, Simd, WithSimd};
+
+/// Independent sums, enough to keep two fused multiply–add units busy.
+const SUMS: usize = 8;
+/// The rows of a panel: eight AVX2 registers, or four of AVX-512 for two columns at a time.
+const HEIGHT: usize = 32;
+
+/// A vector that starts on a cache line and is padded with zeros to whole panels.
+pub struct Aligned {
+    store: Vec<f64>,
+    start: usize,
+    len: usize,
+}
+
+impl Aligned {
+    pub fn new(values: &[f64]) -> Self {
+        let len = values.len().next_multiple_of(HEIGHT);
+        let mut store = vec![0.0; len + 8];
+        let start = store.as_ptr().align_offset(64);
+        store[start..][..values.len()].copy_from_slice(values);
+        Self { store, start, len }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.store[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.store[self.start..][..self.len]
+    }
+}
+
+impl AsMut<[f64]> for Aligned {
+    #[inline(always)]
+    fn as_mut(&mut self) -> &mut [f64] {
+        self
+    }
+}
+
+/// Panels of `HEIGHT` rows, each stored by columns, so that a product reads memory in order.
+pub struct Packed {
+    panels: Aligned,
+    columns: usize,
+    arch: Arch,
+}
+
+impl Packed {
+    pub fn new(m: &DMatrix<f64>) -> Self {
+        let (rows, columns) = (m.nrows().next_multiple_of(HEIGHT), m.ncols());
+        let padded = m.clone().resize(rows, columns, 0.0);
+        let panel = |top| padded.rows(top, HEIGHT).into_iter().copied();
+        let panels: Vec<f64> = (0..rows).step_by(HEIGHT).flat_map(panel).collect();
+        Self { panels: Aligned::new(&panels), columns, arch: Arch::new() }
+    }
+
+    /// out = Mv, or out += Mv, with the machine's widest instructions.
+    #[inline]
+    pub fn product<const ADD: bool>(&self, v: &[f64], out: &mut [f64]) {
+        struct Product<'a, const ADD: bool>(&'a Packed, &'a [f64], &'a mut [f64]);
+
+        impl<const ADD: bool> WithSimd for Product<'_, ADD> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                self.0.product_with::<ADD, S>(simd, self.1, self.2);
+            }
+        }
+        self.arch.dispatch(Product::<ADD>(self, v, out));
+    }
+
+    /// The same, for a caller that has already chosen its instructions.
+    #[inline(always)]
+    pub fn product_with<const ADD: bool, S: Simd>(&self, simd: S, v: &[f64], out: &mut [f64]) {
+        let panels = self.panels.chunks_exact(HEIGHT * self.columns);
+        for (panel, out) in panels.zip(out.chunks_mut(HEIGHT)) {
+            let mut registers = [simd.splat_f64s(0.0); HEIGHT];
+            let sums = &mut registers[..SUMS.max(HEIGHT / S::F64_LANES)];
+            accumulate(simd, cast_slice(panel), &v[..self.columns], sums);
+            let sums: &[f64] = &cast_slice_mut(sums)[..HEIGHT];
+            // A whole panel has a known length, which lets its sums stay in registers.
+            match <&mut [f64; HEIGHT]>::try_from(&mut *out) {
+                Ok(whole) => store::<ADD>(whole, sums),
+                Err(_) => store::<ADD>(out, sums),
+            }
+        }
+    }
+}
+
+/// Leaves panel·v in the first `HEIGHT` lanes of `sums`.
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, panel: &[S::f64s], v: &[f64], sums: &mut [S::f64s]) {
+    let tall = HEIGHT / S::F64_LANES;
+    let (blocks, factors) = (panel.chunks_exact(sums.len()), v.chunks_exact(sums.len() / tall));
+    let (last_block, last_factor) = (blocks.remainder(), factors.remainder());
+    for (block, v) in blocks.zip(factors) {
+        for (r, sum) in sums.iter_mut().enumerate() {
+            *sum = simd.mul_add_e_f64s(block[r], simd.splat_f64s(v[r / tall]), *sum);
+        }
+    }
+    for (column, &v) in last_block.chunks_exact(tall).zip(last_factor) {
+        for r in 0..tall {
+            sums[r] = simd.mul_add_e_f64s(column[r], simd.splat_f64s(v), sums[r]);
+        }
+    }
+    for r in tall..sums.len() {
+        sums[r % tall] = simd.add_f64s(sums[r % tall], sums[r]);
+    }
+}
+
+#[inline(always)]
+fn store<const ADD: bool>(out: &mut [f64], sums: &[f64]) {
+    for (out, sum) in out.iter_mut().zip(sums) {
+        *out = if ADD { *out + sum } else { *sum };
+    }
+}
