@@ -1,11 +1,11 @@
 //! Linear combinations in one pass.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 use super::Buffer;
-use super::sweep::{Block, Formula, add_multiple, sweep};
-use crate::scalar::Scalar;
+use super::sweep::{Block, Formula, Reals, sweep};
+use crate::scalar::{Element, Scalar, real};
 
 /// out = Σ weight·v.
 #[inline(always)]
@@ -17,10 +17,25 @@ impl<T: Scalar> Formula<T> for &[(f64, &Buffer<T>)] {
     #[inline(always)]
     fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W> {
         let mut sum = [Zeroable::zeroed(); W];
+        let len = size_of_val(&sum) / size_of::<T::Real>();
         for &(weight, v) in self {
-            add_multiple(simd, &mut sum, weight, v, at);
+            add_multiple::<T, S>(simd, &mut sum, real::<T>(weight), v.reals(at, len));
         }
         sum
+    }
+}
+
+/// sum += weight·v.
+#[inline(always)]
+pub(super) fn add_multiple<T: Scalar, S: Simd>(
+    simd: S,
+    sum: &mut [T::Lanes<S>],
+    weight: T::Real,
+    v: &[T::Real],
+) {
+    let (weight, v): (_, &[Reals<T, S>]) = (weight.splat(simd), cast_slice(v));
+    for (sum, &v) in cast_slice_mut(sum).iter_mut().zip(v) {
+        *sum = T::Real::lanes_mul_add(simd, weight, v, *sum);
     }
 }
 

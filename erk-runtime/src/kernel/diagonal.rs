@@ -1,34 +1,58 @@
-//! A whole stage for a diagonal M in one pass: Σ table·(Σ weight·v), component by component.
+//! A whole stage for a diagonal M in one pass: Σ weight·diagonal·v, component by component.
 
-use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, bytes_of_mut, cast, cast_slice, cast_slice_mut};
 use num_traits::Float;
 use pulp::Simd;
 
 use super::Buffer;
-use super::sweep::{Block, Formula, add_multiple, sweep};
+use super::buffer::LINE;
+use super::combine::add_multiple;
+use super::sweep::{Block, Formula, Reals, sweep};
 use crate::function::{I, Term};
-use crate::scalar::{Element, Real, Scalar};
+use crate::scalar::{Element, Real, Scalar, real};
 
 /// The entries of diagonal matrices. Real ones stay real under a complex state, which halves both
 /// their memory and the products.
 #[derive(Debug)]
 pub enum Diagonals<T: Scalar> {
-    /// No entry has an imaginary part.
+    /// No entry has an imaginary part. Under a complex state, a cache line of entries serves two
+    /// of the state: its even places the first, its odd places the second. Doubling every other
+    /// number of a register is much cheaper than spreading out half of one.
     Real(Vec<Buffer<T::Real>>),
-    /// Some entry has.
+    /// Some entry has one.
     Complex(Vec<Buffer<T>>),
 }
 
 impl<T: Scalar> Diagonals<T> {
+    /// The one matrix with these entries.
+    pub(crate) fn new(entries: &[T]) -> Self {
+        if entries.iter().any(|x| x.widen().im != 0.0) {
+            return Self::Complex(vec![Buffer::from_slice(entries)]);
+        }
+        let line = LINE / size_of::<T::Real>();
+        let woven = |i: usize| i / line * line + 2 * i % line + 2 * i / line % 2;
+        let mut table = Buffer::new(entries.len().next_multiple_of(line));
+        for (i, entry) in entries.iter().enumerate() {
+            table[if T::COMPLEX { woven(i) } else { i }] = real::<T>(entry.widen().re);
+        }
+        Self::Real(vec![table])
+    }
+
     /// out = Σ weight·diagonal·v, with zero for any part below the normal numbers.
     ///
     /// A damped mode would otherwise sink to the smallest subnormal number and, rounding up, stay
     /// there, where many processors take a hundred times as long over every product.
-    #[inline(always)]
-    pub(crate) fn apply(&self, out: &mut Buffer<T>, terms: &[Term<'_, Buffer<T>>]) {
+    pub(crate) fn apply<const K: usize>(
+        &self,
+        out: &mut Buffer<T>,
+        terms: &[Term<'_, Buffer<T>>; K],
+    ) {
         match self {
-            Self::Real(tables) => sweep(out, Stage { tables, terms }),
-            Self::Complex(tables) => sweep(out, Stage { tables, terms }),
+            Self::Real(tables) => sweep(out, Stage::<_, false>(&products(tables, terms))),
+            Self::Complex(tables) if T::COMPLEX => {
+                sweep(out, Stage::<_, true>(&products(tables, terms)));
+            }
+            Self::Complex(_) => unreachable!("a real state has real tables"),
         }
     }
 
@@ -41,34 +65,58 @@ impl<T: Scalar> Diagonals<T> {
     }
 }
 
-/// The entries `E` are `T` or its real type.
+/// weight·table·v, looked up once for all blocks. The identity has no table.
 #[derive(Clone, Copy)]
-struct Stage<'a, T: Scalar, E: Scalar> {
-    tables: &'a [Buffer<E>],
-    terms: &'a [Term<'a, Buffer<T>>],
+struct Product<'a, R> {
+    weight: R,
+    table: Option<&'a [R]>,
+    v: &'a [R],
 }
 
-impl<T: Scalar, E: Scalar<Real = T::Real>> Formula<T> for Stage<'_, T, E> {
+/// The `terms` backwards, so that the tiny e^z·y of a damped mode is fused into a sum instead of
+/// being rounded to a subnormal number.
+#[inline(always)]
+fn products<'a, T: Scalar, E: Scalar<Real = T::Real>, const K: usize>(
+    tables: &'a [Buffer<E>],
+    terms: &[Term<'a, Buffer<T>>; K],
+) -> [Product<'a, T::Real>; K] {
+    std::array::from_fn(|i| {
+        let (function, weight, v) = terms[K - 1 - i];
+        let table = (function != I).then(|| tables[function].padded());
+        Product { weight: real::<T>(weight), table, v: v.padded() }
+    })
+}
+
+/// The sum of products whose tables are complex if `COMPLEX`.
+#[derive(Clone, Copy)]
+struct Stage<'a, R, const COMPLEX: bool>(&'a [Product<'a, R>]);
+
+impl<T: Scalar, const COMPLEX: bool> Formula<T> for Stage<'_, T::Real, COMPLEX> {
     #[inline(always)]
     fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W> {
-        let mut sum = [Zeroable::zeroed(); W];
-        // Backwards, so that the tiny e^z·y of a damped mode is fused into a sum, never rounded.
-        let mut terms = self.terms;
-        while let [rest @ .., (I, weight, v)] = terms {
-            add_multiple(simd, &mut sum, *weight, v, at);
-            terms = rest;
-        }
-        while let [rest @ .., (function, weight, v)] = terms {
-            let mut group = [Zeroable::zeroed(); W];
-            add_multiple(simd, &mut group, *weight, v, at);
-            terms = rest;
-            while let [rest @ .., (next, weight, v)] = terms
-                && next == function
-            {
-                add_multiple(simd, &mut group, *weight, v, at);
-                terms = rest;
+        let mut sum: Block<T, S, W> = [Zeroable::zeroed(); W];
+        let len = size_of_val(&sum) / size_of::<T::Real>();
+        for &Product { weight, table, v } in self.0 {
+            let Some(table) = table else {
+                add_multiple::<T, S>(simd, &mut sum, weight, &v[at..at + len]);
+                continue;
+            };
+            let mut scaled = sum;
+            let v: &[Reals<T, S>] = cast_slice(&v[at..at + len]);
+            for (scaled, &v) in cast_slice_mut(&mut scaled).iter_mut().zip(v) {
+                *scaled = T::Real::lanes_mul(simd, weight.splat(simd), v);
             }
-            add_product::<T, E, S, W>(simd, &mut sum, &self.tables[*function], &group, at);
+            let entries = if T::COMPLEX && !COMPLEX {
+                &unweave::<T, S, W>(simd, table, at)
+            } else {
+                cast_slice(&table[at..at + len])
+            };
+            if COMPLEX {
+                add_products::<T, S>(simd, &mut sum, entries, &scaled);
+            } else {
+                let (entries, scaled) = (cast_slice(entries), cast_slice(&scaled));
+                add_products::<T::Real, S>(simd, cast_slice_mut(&mut sum), entries, scaled);
+            }
         }
         for lanes in cast_slice_mut(&mut sum) {
             *lanes = flush::<T::Real, S>(simd, *lanes);
@@ -77,30 +125,55 @@ impl<T: Scalar, E: Scalar<Real = T::Real>> Formula<T> for Stage<'_, T, E> {
     }
 }
 
-/// sum += table·group, for the block that starts `at` real numbers into the state.
+/// sum += a·b.
 #[inline(always)]
-fn add_product<T: Scalar, E: Scalar<Real = T::Real>, S: Simd, const W: usize>(
+fn add_products<E: Scalar, S: Simd>(
     simd: S,
-    sum: &mut Block<T, S, W>,
-    table: &Buffer<E>,
-    group: &Block<T, S, W>,
-    at: usize,
+    sum: &mut [E::Lanes<S>],
+    a: &[E::Lanes<S>],
+    b: &[E::Lanes<S>],
 ) {
-    let share = size_of::<T>() / size_of::<E>();
-    let width = size_of::<T::Lanes<S>>() / size_of::<T::Real>() / share;
-    let table = table.reals(at / share, W * width);
-    for register in 0..W {
-        // A real entry serves both parts of a complex component; this compiles to one shuffle.
-        let mut entries = [T::Lanes::<S>::zeroed()];
-        for (i, entry) in cast_slice_mut(&mut entries).iter_mut().enumerate() {
-            *entry = table[register * width + i / share];
-        }
-        let entries: &[E::Lanes<S>] = cast_slice(&entries);
-        let group = cast_slice(&group[register..=register]);
-        for (i, sum) in cast_slice_mut(&mut sum[register..=register]).iter_mut().enumerate() {
-            *sum = E::lanes_mul_add(simd, entries[i], group[i], *sum);
-        }
+    for i in 0..sum.len() {
+        sum[i] = E::lanes_mul_add(simd, a[i], b[i], sum[i]);
     }
+}
+
+/// The real entries for a block of a complex state, each twice. See [`Diagonals::Real`].
+#[inline(always)]
+fn unweave<T: Scalar, S: Simd, const W: usize>(
+    simd: S,
+    table: &[T::Real],
+    at: usize,
+) -> Block<T, S, W> {
+    let mut block: Block<T, S, W> = [Zeroable::zeroed(); W];
+    let line = LINE / size_of::<T::Real>();
+    let (lines, per_line) = (size_of_val(&block) / LINE, LINE / size_of::<T::Lanes<S>>());
+    // Blocks come in falling sizes, so only those of one line, at the longest, start on odd lines.
+    let odd = if size_of::<Block<T, S, 8>>() == LINE { at / line % 2 } else { 0 };
+    let first = at / (2 * line) * line;
+    let woven: &[T::Lanes<S>] = cast_slice(&table[first..first + lines.div_ceil(2) * line]);
+    for (register, lanes) in block.iter_mut().enumerate() {
+        let (number, place) = (register / per_line + odd, register % per_line);
+        *lanes = double::<T, S>(simd, woven[number / 2 * per_line + place], number % 2);
+    }
+    block
+}
+
+/// Copies the real (0) or imaginary (1) `part` of complex lanes to both. It compiles to one shuffle.
+#[inline(always)]
+fn double<T: Scalar, S: Simd>(simd: S, lanes: T::Lanes<S>, part: usize) -> T::Lanes<S> {
+    let mut keep = T::zero();
+    bytes_of_mut(&mut keep)[part * size_of::<T::Real>()..][..size_of::<T::Real>()].fill(u8::MAX);
+    let mut doubled: [T::Lanes<S>; 1] = match size_of::<T::Real>() {
+        8 => cast(simd.swap_re_im_c64s(cast(lanes))),
+        _ => cast(simd.swap_re_im_c32s(cast(lanes))),
+    };
+    let (lanes, keep) = ([lanes], [keep.splat(simd)]);
+    for (i, bits) in cast_slice_mut(&mut doubled).iter_mut().enumerate() {
+        let kept = simd.equal_u32s(cast_slice(&keep)[i], simd.splat_u32s(u32::MAX));
+        *bits = simd.select_u32s(kept, cast_slice(&lanes)[i], *bits);
+    }
+    doubled[0]
 }
 
 /// Replaces subnormal numbers by zero, and keeps NaN.
@@ -123,19 +196,35 @@ mod tests {
     use super::*;
     use crate::kernel::sweep::testing::{check, sample, sizes};
 
-    fn matches_the_plain_sum<T: Scalar, E: Scalar<Real = T::Real>>() {
-        let stages: [&[usize]; 4] = [&[1], &[0, 2, 2], &[2, I], &[0, 0, 0, 1, 2, 2, I, I]];
-        for (n, functions) in sizes().flat_map(|n| stages.map(|functions| (n, functions))) {
-            let tables = [10, 11, 12].map(|seed| sample::<E>(n, seed));
-            let vectors: Vec<_> = (0..functions.len()).map(|seed| sample::<T>(n, seed)).collect();
-            let terms: Vec<_> = (0..functions.len())
-                .map(|j| (functions[j], 0.9 - 0.25 * j as f64, &vectors[j]))
-                .collect();
-            let entry = |f: usize, i: usize| tables.get(f).map_or(1.0.into(), |t| t[i].widen());
+    fn check_stage<T: Scalar, const K: usize>(
+        diagonals: &Diagonals<T>,
+        terms: &[Term<'_, Buffer<T>>; K],
+        expected: &[Complex<f64>],
+        tolerance: f64,
+    ) {
+        match diagonals {
+            Diagonals::Real(tables) => {
+                check::<T>(Stage::<_, false>(&products(tables, terms)), expected, tolerance);
+            }
+            Diagonals::Complex(tables) => {
+                check::<T>(Stage::<_, true>(&products(tables, terms)), expected, tolerance);
+            }
+        }
+    }
+
+    /// For entries of the type `E`.
+    fn matches_the_plain_sum<T: Scalar, E: Scalar>() {
+        for n in sizes() {
+            let entries: Vec<T> = sample::<E>(n, 7).iter().map(|x| T::narrow(x.widen())).collect();
+            let diagonals = Diagonals::new(&entries);
+            assert_eq!(matches!(diagonals, Diagonals::Complex(_)), E::COMPLEX);
+            let [a, b, c, d] = [0, 1, 2, 3].map(|seed| sample::<T>(n, seed));
+            let terms = [(0, 1.0, &a), (0, -0.3, &b), (I, 0.7, &c), (I, -1.0, &d)];
+            let entry = |f: usize, i: usize| if f == I { 1.0.into() } else { entries[i].widen() };
             let expected: Vec<_> = (0..n)
                 .map(|i| terms.iter().map(|&(f, w, v)| w * entry(f, i) * v[i].widen()).sum())
                 .collect();
-            check(Stage { tables: &tables, terms: &terms }, &expected, 8.0 * T::EPS);
+            check_stage(&diagonals, &terms, &expected, 8.0 * T::EPS);
         }
     }
 
@@ -152,9 +241,8 @@ mod tests {
     fn flushes<R: Real>() {
         let least = R::min_positive_value().widen();
         let v = Buffer::from_slice(&[1.0, -1.0, 2.0, -2.0].map(|x| R::narrow(x * least)));
-        let tables = [Buffer::from_slice(&[R::narrow(0.5.into()); 4])];
-        let expected = [0.0, 0.0, 1.0, -1.0].map(|x| x * least);
-        check(Stage { tables: &tables, terms: &[(0, 1.0, &v)] }, &expected, 0.0);
+        let halves = Diagonals::new(&[R::narrow(0.5.into()); 4]);
+        check_stage(&halves, &[(0, 1.0, &v)], &[0.0, 0.0, 1.0, -1.0].map(|x| x * least), 0.0);
     }
 
     #[test]
@@ -167,7 +255,7 @@ mod tests {
     fn a_zero_entry_hides_no_overflow() {
         let v = Buffer::from_slice(&[f64::NAN, f64::INFINITY]);
         let mut out = Buffer::new(2);
-        Diagonals::Real(vec![Buffer::new(2)]).apply(&mut out, &[(0, 1.0, &v)]);
+        Diagonals::new(&[0.0; 2]).apply(&mut out, &[(0, 1.0, &v)]);
         assert!(out.iter().all(|x| x.is_nan()));
     }
 }

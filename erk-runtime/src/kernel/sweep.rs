@@ -3,12 +3,12 @@
 //! A block of registers holds the sum while the terms go by. That makes a list of terms known only
 //! at run time as fast as an unrolled one, and it is compiled once instead of once a stage.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::buffer::LINE;
 use super::{Buffer, threads};
-use crate::scalar::{Element, Scalar, real};
+use crate::scalar::{Element, Scalar};
 
 /// The size of a state in bytes from which threads pay.
 const PARALLEL_BYTES: usize = 512 << 10;
@@ -18,6 +18,9 @@ const JOB_BYTES: usize = 64 << 10;
 /// `W` registers of components.
 pub(super) type Block<T, S, const W: usize> = [<T as Element>::Lanes<S>; W];
 
+/// A register of the real numbers that `T` is made of.
+pub(super) type Reals<T, S> = <<T as Element>::Real as Element>::Lanes<S>;
+
 /// A formula for a state, each component of which depends on that component of others.
 pub(super) trait Formula<T: Scalar>: Copy + Sync {
     /// The block that starts `at` real numbers into the state.
@@ -25,22 +28,35 @@ pub(super) trait Formula<T: Scalar>: Copy + Sync {
 }
 
 /// Fills `out` by `formula`.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn sweep<T: Scalar>(out: &mut Buffer<T>, formula: impl Formula<T>) {
     let out = out.padded_mut();
     if cfg!(feature = "parallel") && size_of_val(out) >= PARALLEL_BYTES {
         sweep_in_parallel(out, formula);
     } else {
-        Arch::new().dispatch(Sweep { out, start: 0, formula });
+        sweep_part(out, 0, formula);
     }
 }
 
 #[inline(never)]
 fn sweep_in_parallel<T: Scalar>(out: &mut [T::Real], formula: impl Formula<T>) {
     let len = JOB_BYTES / size_of::<T::Real>();
-    threads::for_each(threads::count(true), out.chunks_mut(len).enumerate(), |(job, out)| {
-        Arch::new().dispatch(Sweep { out, start: job * len, formula });
-    });
+    let jobs = out.chunks_mut(len).enumerate();
+    threads::for_each(threads::count(true), jobs, |(job, out)| sweep_part(out, job * len, formula));
+}
+
+#[inline(always)]
+fn sweep_part<T: Scalar>(out: &mut [T::Real], start: usize, formula: impl Formula<T>) {
+    match Arch::new() {
+        Arch::Scalar => sweep_portably(out, start, formula),
+        arch => arch.dispatch(Sweep { out, start, formula }),
+    }
+}
+
+/// Out of line, so that the other instruction sets do not pay for its stack frame.
+#[inline(never)]
+fn sweep_portably<T: Scalar>(out: &mut [T::Real], start: usize, formula: impl Formula<T>) {
+    Sweep { out, start, formula }.with_simd(pulp::Scalar);
 }
 
 /// Fills the whole cache lines `out`, which lie `start` real numbers into the state.
@@ -80,23 +96,6 @@ impl<T: Scalar, F: Formula<T>> WithSimd for Sweep<'_, T, F> {
         if const { size_of::<Block<T, S, 1>>() >= LINE } {
             self.advance::<S, 1>(simd);
         }
-    }
-}
-
-/// sum += weight·v, for the block of `v` that starts `at` real numbers in.
-#[inline(always)]
-pub(super) fn add_multiple<T: Scalar, S: Simd, const W: usize>(
-    simd: S,
-    sum: &mut Block<T, S, W>,
-    weight: f64,
-    v: &Buffer<T>,
-    at: usize,
-) {
-    let v: &[<T::Real as Element>::Lanes<S>] =
-        cast_slice(v.reals(at, size_of_val(sum) / size_of::<T::Real>()));
-    let weight = real::<T>(weight).splat(simd);
-    for (sum, &v) in cast_slice_mut(sum).iter_mut().zip(v) {
-        *sum = T::Real::lanes_mul_add(simd, weight, v, *sum);
     }
 }
 

@@ -22,18 +22,40 @@ pub(crate) fn share<Space: Send, Job>(
     if let [own, others @ ..] = spaces
         && !others.is_empty()
     {
-        let jobs = std::sync::Mutex::new(jobs);
-        let next = || jobs.lock().ok()?.next();
-        let drain = |space: &mut Space| std::iter::from_fn(next).for_each(|job| work(space, job));
-        // The caller works too: it is awake, while the pool's threads may not be.
-        return rayon::in_place_scope(|scope| {
-            for space in others {
-                scope.spawn(|_| drain(space));
-            }
-            drain(own);
-        });
+        return share_in_pool(own, others, jobs, work);
     }
     jobs.for_each(|job| work(&mut spaces[0], job));
+}
+
+/// The caller works too, and never sleeps: passes are short beside the time that a thread takes to
+/// wake, and the pool's threads stay awake only if the next pass follows at once.
+#[cfg(feature = "parallel")]
+fn share_in_pool<Space: Send, Job>(
+    own: &mut Space,
+    others: &mut [Space],
+    jobs: impl Iterator<Item = Job> + Send,
+    work: impl Fn(&mut Space, Job) + Sync,
+) {
+    use std::sync::{Mutex, RwLock, TryLockError};
+
+    // Each thread at work holds `busy` for reading, and lets go even if it panics.
+    let (jobs, busy) = (Mutex::new(jobs), RwLock::new(()));
+    let next = || jobs.lock().ok()?.next();
+    let drain = |space: &mut Space| {
+        let _busy = busy.read();
+        std::iter::from_fn(next).for_each(|job| work(space, job));
+    };
+    rayon::in_place_scope(|scope| {
+        for space in others {
+            scope.spawn(|_| drain(space));
+        }
+        drain(own);
+        while matches!(busy.try_write(), Err(TryLockError::WouldBlock)) {
+            std::thread::yield_now();
+        }
+        // Time for the last of them to tell the scope, which would otherwise wait asleep.
+        std::thread::yield_now();
+    });
 }
 
 /// Does every job on `threads` threads, with no work space.

@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind};
 use crate::function::{Function, Phi};
 use crate::kernel::{Buffer, Diagonals, threads};
 use crate::phi::{Argument, phis};
-use crate::scalar::{Element, Scalar, real};
+use crate::scalar::{Element, Scalar};
 
 /// The number of eigenvalues that a thread tabulates at a time.
 const JOB: usize = 1024;
@@ -35,14 +35,8 @@ impl<T: Scalar> Eigenvalues<T> {
             let value = if T::COMPLEX { z.to_string() } else { z.re.to_string() };
             return invalid(format!("M is not finite: its {name} at index {i} is {value}"));
         }
-        let diagonal = if values.iter().all(|x| x.widen().im == 0.0) {
-            let parts: Vec<_> = values.iter().map(|x| real::<T>(x.widen().re)).collect();
-            Diagonals::Real(vec![Buffer::from_slice(&parts)])
-        } else {
-            Diagonals::Complex(vec![Buffer::from_slice(values)])
-        };
         let radius = values.iter().map(|x| x.widen().norm()).fold(0.0, f64::max);
-        Ok(Self { diagonal, len: values.len(), radius })
+        Ok(Self { diagonal: Diagonals::new(values), len: values.len(), radius })
     }
 
     pub fn len(&self) -> usize {
@@ -161,13 +155,13 @@ mod tests {
     }
 
     #[test]
-    fn tables_are_real_if_they_can_be_and_never_subnormal() {
-        let values = [-494.08845191, -1440.0].map(|x| Complex::new(x, -0.0));
-        let Diagonals::Real(double) = tables::<Complex<f64>>(&values, 0.5) else { panic!() };
+    fn tables_keep_tiny_numbers_but_no_subnormal_ones() {
+        let values = [-494.08845191, -1440.0];
+        let Diagonals::Real(double) = tables::<f64>(&values, 0.5) else { panic!() };
         assert!((double[0][0] / 5.12927379307e-108 - 1.0).abs() < 1e-11);
         assert_eq!(double[0][1], 0.0);
         let Diagonals::Real(single) = tables(&[-80.0f32, -95.0], 1.0) else { panic!() };
-        assert_eq!(*single[0], [(-80.0f64).exp() as f32, 0.0]);
+        assert_eq!(single[0][..2], [(-80.0f64).exp() as f32, 0.0]);
     }
 
     #[test]

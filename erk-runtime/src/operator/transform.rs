@@ -15,8 +15,8 @@ use crate::scalar::Scalar;
 /// basis. A stage costs one `forward` for each matrix function in it, and one `inverse`.
 ///
 /// ```
-/// use erk::methods::etd::Krogstad;
-/// use erk::{Problem, Steps, Transform};
+/// # use erk_runtime as erk;
+/// use erk::{Problem, Transform};
 ///
 /// /// M = [[−1, 1], [1, −1]] keeps the mean of two cells and damps their difference.
 /// struct Exchange;
@@ -39,10 +39,7 @@ use crate::scalar::Scalar;
 ///     }
 /// }
 ///
-/// let mut cells = Problem::new(Exchange, |_t, _y, out| out.fill(1.0));
-/// let solution = cells.solve(Krogstad, &[1.0, -1.0], (0.0, 1.0), Steps::fixed(0.5))?;
-/// assert!((solution.final_state()[0] - (1.0 + f64::exp(-2.0))).abs() < 1e-14);
-/// # Ok::<(), erk::Error>(())
+/// let cells = Problem::new(Exchange, |_t, y, out| out.fill(y[0] * y[1]));
 /// ```
 pub trait Transform {
     /// The type of the state's components.
@@ -143,8 +140,11 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
                 (1.0, &self.state)
             };
             self.transform.forward(v, &mut self.modes);
-            let update = [(group[0].0, weight, &self.modes), (I, 1.0, &self.sum)];
-            tables.apply(&mut self.next_sum, if done == 0 { &update[..1] } else { &update });
+            let term = (group[0].0, weight, &self.modes);
+            match done {
+                0 => tables.apply(&mut self.next_sum, &[term]),
+                _ => tables.apply(&mut self.next_sum, &[term, (I, 1.0, &self.sum)]),
+            }
             std::mem::swap(&mut self.sum, &mut self.next_sum);
             done += group.len();
         }

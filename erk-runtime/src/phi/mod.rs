@@ -25,9 +25,9 @@ pub(crate) const INVERSE_FACTORIALS: [f64; 40] = {
     table
 };
 
-/// Bounds on |z|, with the number of terms that takes the series of any φ_k with k > |z| to rounding.
+/// Bounds on |z|, each with an odd number of terms that takes any φ_k with k > |z| to rounding.
 const SERIES_LENGTHS: [(f64, usize); 7] =
-    [(1e-3, 6), (0.03, 9), (0.25, 13), (1.0, 19), (2.0, 23), (4.0, 29), (6.0, 33)];
+    [(1e-3, 7), (0.03, 9), (0.25, 13), (1.0, 19), (2.0, 23), (4.0, 29), (6.0, 33)];
 
 /// φ₀(z) … φ_top(z), followed by zeros.
 ///
@@ -52,10 +52,12 @@ pub(crate) fn phis<Z: Argument>(z: Z, top: usize) -> [Z; MAX_ORDER + 1] {
     if rising < top {
         // Only NaN is within no bound.
         let length = SERIES_LENGTHS.iter().find(|row| modulus <= row.0).map_or(1, |row| row.1);
-        let mut sum = Z::from(0.0);
-        for &coefficient in INVERSE_FACTORIALS[top + 1..top + length].iter().rev() {
-            sum = sum * z + coefficient;
+        // Even and odd powers apart, so that neither chain of products waits for the other.
+        let (square, mut even, mut odd) = (z * z, Z::from(0.0), Z::from(0.0));
+        for pair in INVERSE_FACTORIALS[top + 1..top + length].chunks_exact(2).rev() {
+            (even, odd) = (even * square + pair[0], odd * square + pair[1]);
         }
+        let mut sum = odd * z + even;
         for k in (rising + 1..=top).rev() {
             sum = sum * z + INVERSE_FACTORIALS[k];
             phi[k] = sum;

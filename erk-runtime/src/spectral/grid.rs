@@ -15,17 +15,16 @@ use crate::scalar::{Scalar, real};
 /// Equally spaced points in a periodic box of `D` = 1, 2 or 3 dimensions, for a field of `T`.
 ///
 /// ```
-/// use erk::methods::etd::Krogstad;
-/// use erk::spectral::Grid;
-/// use erk::{Problem, Steps};
+/// # use erk_runtime as erk;
+/// use erk::{Problem, spectral::Grid};
 ///
 /// // u_t = 0.01 Δu + u − u³ on the unit square
 /// let mut grid = Grid::<f64, 2>::new([32, 32], [1.0, 1.0])?;
 /// let m = grid.operator(|[kx, ky]| -0.01 * (kx * kx + ky * ky))?;
-/// let f = grid.nonlinearity(|_t, _x, u| u - u * u * u);
-/// let y0 = grid.coefficients(|[x, _y]| 0.5 + 0.1 * (std::f64::consts::TAU * x).sin());
-/// let solution = Problem::new(m, f).solve(Krogstad, &y0, (0.0, 10.0), Steps::fixed(0.1))?;
-/// assert!(grid.values(solution.final_state())?.iter().all(|u| (u - 1.0).abs() < 1e-6));
+/// let problem = Problem::new(m, grid.nonlinearity(|_t, _x, u| u - u * u * u));
+///
+/// let y0 = grid.coefficients(|[x, _y]| 0.5 + 0.1 * (std::f64::consts::TAU * x).cos());
+/// assert!((y0[0] - 0.5).norm() < 1e-15 && (y0[1] - 0.05).norm() < 1e-15);
 /// # Ok::<(), erk::Error>(())
 /// ```
 ///

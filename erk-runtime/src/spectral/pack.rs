@@ -44,18 +44,19 @@ impl Layout {
         lines: &mut [Coefficient<T>],
     ) {
         let Self { columns, n, stride } = self;
-        let count = lines.len() / stride;
         for (k, slab) in slabs.chunks_exact(columns).enumerate() {
-            for i in 0..count {
-                let [a, b] = self.columns_of::<T>(first + i).map(|column| slab[column]);
-                let line = i * stride;
-                if T::COMPLEX {
-                    lines[line + k] = a;
-                } else if k == 0 || 2 * k == n {
-                    lines[line + k] = Complex::new(a.re, b.re);
-                } else {
-                    lines[line + k] = Complex::new(a.re - b.im, a.im + b.re);
-                    lines[line + n - k] = Complex::new(a.re + b.im, b.re - a.im);
+            let (slab, mut lines) = (&slab[first * Self::sharing::<T>()..], &mut *lines);
+            let lines = std::iter::from_fn(|| lines.split_off_mut(..stride));
+            if T::COMPLEX {
+                lines.zip(slab).for_each(|(line, &a)| line[k] = a);
+            } else if k == 0 || 2 * k == n {
+                lines
+                    .zip(pairs(slab))
+                    .for_each(|(line, [a, b])| line[k] = Complex::new(a.re, b.re));
+            } else {
+                for (line, [a, b]) in lines.zip(pairs(slab)) {
+                    line[k] = Complex::new(a.re - b.im, a.im + b.re);
+                    line[n - k] = Complex::new(a.re + b.im, b.re - a.im);
                 }
             }
         }
@@ -70,24 +71,42 @@ impl Layout {
     ) {
         let Self { columns, n, stride } = self;
         let (count, half) = (slabs.len() / columns, real::<T>(0.5));
-        let total = columns.div_ceil(Self::sharing::<T>());
-        for run in (0..total).step_by(RUN) {
-            for i in 0..count {
-                let (k, slab) = (first + i, &mut slabs[i * columns..][..columns]);
+        let width = RUN * Self::sharing::<T>();
+        for (run, lines) in lines.chunks(RUN * stride).enumerate() {
+            for (i, k) in (first..first + count).enumerate() {
                 let mirror = if k == 0 { 0 } else { n - k };
-                for line in run..total.min(run + RUN) {
-                    let ([a, b], z) = (self.columns_of::<T>(line), lines[line * stride + k]);
-                    if T::COMPLEX {
-                        slab[a] = z;
-                    } else {
-                        let w = lines[line * stride + mirror];
-                        slab[b] = Complex::new(z.im + w.im, w.re - z.re) * half;
-                        slab[a] = Complex::new(z.re + w.re, z.im - w.im) * half;
+                let entry = |column: usize| {
+                    let line = &lines[column / Self::sharing::<T>() * stride..][..n];
+                    let (z, w) = (line[k], line[mirror]);
+                    match column % 2 {
+                        _ if T::COMPLEX => z,
+                        0 => Complex::new(z.re + w.re, z.im - w.im) * half,
+                        _ => Complex::new(z.im + w.im, w.re - z.re) * half,
                     }
+                };
+                let rest = &mut slabs[i * columns..][run * width..columns];
+                // A whole run has a length known at compile time, and so is unrolled.
+                match rest.get_mut(..width) {
+                    Some(whole) => (0..width).for_each(|column| whole[column] = entry(column)),
+                    None => (0..rest.len()).for_each(|column| rest[column] = entry(column)),
                 }
             }
         }
     }
+}
+
+/// The entries two by two, an odd last one with itself.
+#[inline(always)]
+fn pairs<C: Copy>(mut entries: &[C]) -> impl Iterator<Item = [C; 2]> {
+    std::iter::from_fn(move || {
+        let pair;
+        (pair, entries) = match entries {
+            [a, b, rest @ ..] => ([*a, *b], rest),
+            [a, rest @ ..] => ([*a, *a], rest),
+            [] => return None,
+        };
+        Some(pair)
+    })
 }
 
 /// Makes the coefficients at opposite wavenumbers exact conjugates, in those slabs of a real field
