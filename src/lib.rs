@@ -88,3 +88,7 @@ pub mod __private {
         crate::methods::visit_all(visitor);
     }
 }
+
+#[cfg(all(doctest, feature = "spectral"))]
+#[doc = include_str!("../docs/spectral.md")]
+mod spectral_page {}
