@@ -27,7 +27,10 @@ def cases() -> dict[str, tuple[float, Rows]]:
         "non-normal": (1, [[1, 1e8], [0, -1]]),
         "extremely non-normal": (1, [[1, 1e300], [0, -1]]),
         "wave": (1e-3, [[0, 1], [-1e8, -10]]),
-        "badly scaled": (1, [[0, 1e-8, 0], [-2e10 - 4e8 / 6, -3, 2e10], [200 / 3, 0, -200 / 3]]),
+        "badly scaled": (
+            1,
+            [[0, 1e-8, 0], [-2e10 - 4e8 / 6, -3, 2e10], [200 / 3, 0, -200 / 3]],
+        ),
         "extremely scaled": (1, [[0.5, 1e200], [1e-200, -1]]),
         "stiff": (1, [[-1e12, 1, 0], [2, -1e6, 3], [0, 1, -0.5]]),
         "decay chain": (1, [[-1e-6, 0, 0], [1e-6, -1e9, 0], [0, 1e9, -30]]),
@@ -44,7 +47,8 @@ def functions(h: float, rows: Rows) -> dict[int, list[list[float]]]:
         large[i, i + n] = 1
     exponential = mp.expm(large)
     return {
-        k: [pair(exponential[i, k * n + j]) for j in range(n) for i in range(n)] for k in ORDERS
+        k: [pair(exponential[i, k * n + j]) for j in range(n) for i in range(n)]
+        for k in ORDERS
     }
 
 
@@ -59,7 +63,9 @@ def main() -> None:
     lines = []
     for name, (h, rows) in cases().items():
         m = [pair(z) for column in zip(*rows, strict=True) for z in column]
-        lines.append(json.dumps({"name": name, "h": h, "m": m, "phi": functions(h, rows)}))
+        lines.append(
+            json.dumps({"name": name, "h": h, "m": m, "phi": functions(h, rows)})
+        )
     Path(__file__).with_suffix(".json").write_text("[\n" + ",\n".join(lines) + "\n]\n")
 
 

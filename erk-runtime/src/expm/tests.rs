@@ -159,8 +159,8 @@ fn nodes_reached_together_match_nodes_reached_alone() {
 #[test]
 fn the_real_form_of_a_complex_matrix_is_recognised() {
     let real_form = |z: &DMatrix<C>| {
-        let (a, b) = (z.map(|z| C::from(z.re)), z.map(|z| C::from(z.im)));
-        nalgebra::stack![a, -&b; b, a]
+        DMatrix::identity(2, 2).kronecker(&z.map(|z| C::from(z.re)))
+            + dmatrix![C::ZERO, -C::ONE; C::ONE, C::ZERO].kronecker(&z.map(|z| C::from(z.im)))
     };
     let z = stencil(9) * C::new(0.6, 0.8);
     let mut m = real_form(&z);

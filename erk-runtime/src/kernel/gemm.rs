@@ -21,7 +21,7 @@ const DEPTH: usize = 256;
 /// The reals of the left factor that are to stay in L2.
 const BLOCK: usize = 24 << 10;
 /// The rows from which threads pay.
-const PARALLEL_ROWS: usize = 120;
+const PARALLEL_ROWS: usize = 96;
 /// The columns that a thread takes at a time.
 const JOB_COLUMNS: usize = 6 * Shape::COLUMNS;
 

@@ -131,6 +131,21 @@ fn times<T: Scalar, const N: usize>(columns: &[[T; N]], v: &[T; N]) -> [T; N] {
     out
 }
 
+/// Runs `$body` for each `$i` below `$count`. The compiler would not unroll a loop this long, and
+/// so would not see that the indices of the terms are constants.
+macro_rules! unrolled {
+    (for $i:ident in $count:ident $body:block) => {
+        unrolled!($i $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19)
+    };
+    ($i:ident $count:ident $body:block $($at:literal)*) => {
+        $(if $at < $count {
+            let $i = $at;
+            $body
+        })*
+        for $i in [$($at),*].len()..$count $body
+    };
+}
+
 /// Σ weight·function·v, taken term by term. Once the indices are known, no branch is left.
 struct Sum<T, const N: usize> {
     total: Option<[T; N]>,
@@ -141,34 +156,41 @@ struct Sum<T, const N: usize> {
 impl<T: Scalar, const N: usize> Sum<T, N> {
     #[inline(always)]
     fn of<const K: usize>(tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>; K]) -> [T; N] {
-        let mut sum = Self { total: None, group: None };
-        // The compiler would not unroll a loop this long, and so would not see the indices.
-        macro_rules! unrolled {
-            ($($i:literal)*) => {
-                $(if $i < K { sum.take(tables, terms, $i); })*
-                for i in [$($i),*].len()..K {
-                    sum.take(tables, terms, i);
-                }
-            };
-        }
-        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23);
+        // One bounds check for all the terms. The identity's index wraps to 0.
+        let (mut used, list) = (0, &terms[..]);
+        unrolled!(for i in K {
+            used = list[i].0.wrapping_add(1).max(used)
+        });
+        let (tables, mut sum) = (&tables[..used], Self { total: None, group: None });
+        unrolled!(for i in K {
+            sum.take(tables, list, i)
+        });
         sum.total.unwrap_or([T::zero(); N])
     }
 
     #[inline(always)]
     fn take(&mut self, tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>], i: usize) {
-        let (index, weight, &(mut v)) = terms[i];
-        for entry in &mut v {
-            *entry = entry.times(real::<T>(weight));
-        }
-        let group = plus(self.group.take(), v);
+        let (index, weight, v) = terms[i];
         if i + 1 < terms.len() && terms[i + 1].0 == index {
-            self.group = Some(group);
-        } else {
-            let part = if index == I { group } else { times(&tables[index], &group) };
-            self.total = Some(plus(self.total, part));
+            self.group = Some(plus(self.group, scaled(weight, *v)));
+            return;
         }
+        let part = match self.group.take() {
+            group if index == I => plus(group, scaled(weight, *v)),
+            // Scaled last, so that all stages share the broadcast components of v.
+            None => scaled(weight, times(&tables[index], v)),
+            group => times(&tables[index], &plus(group, scaled(weight, *v))),
+        };
+        self.total = Some(plus(self.total, part));
     }
+}
+
+#[inline(always)]
+fn scaled<T: Scalar, const N: usize>(weight: f64, mut v: [T; N]) -> [T; N] {
+    for entry in &mut v {
+        *entry = entry.times(real::<T>(weight));
+    }
+    v
 }
 
 #[inline(always)]
