@@ -26,31 +26,26 @@ pub(super) struct Series {
     /// The relative error to aim for.
     tolerance: f64,
     norm: f64,
-    /// ‖X^j‖ ≤ growth^j for all j > `settled`.
+    /// ‖X^j‖ ≤ norm·growth^{j−1} for all j. For a non-normal X it is far below the norm.
     growth: f64,
-    settled: usize,
 }
 
 impl Series {
     /// Prepares for orders up to `highest` at |t| ≤ `largest`. The entries of `x` are about 1.
     pub fn new(x: Square, largest: f64, highest: usize, tolerance: f64, left: &mut Factor) -> Self {
         let norm = x.norm();
-        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm, settled: 0 };
-        // With d_p = ‖X^p‖^{1/p}, ‖X^j‖ ≤ max(d_p, d_{p+1})^j for j ≥ p(p − 1), since such a j is
-        // a sum of p's and (p + 1)'s. For a non-normal X this is far below ‖X‖^j.
-        let mut previous = norm;
-        for p in 1..NORMS {
+        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm };
+        // Split X^j into factors X^p and one lower power: the growth must cover each of them.
+        let mut lower = LEAST_GROWTH * norm;
+        for p in 2..=NORMS {
             let t = largest.min(series.reach(highest));
-            if series.best_count(series.degree(t, highest), highest, 1) <= p {
+            if series.best_count(series.degree(t, highest), highest, 1) < p {
                 break;
             }
-            series.extend(p + 1, left);
-            let root = series.powers[p].norm().powf(1.0 / (p + 1) as f64);
-            let growth = root.max(previous).max(LEAST_GROWTH * norm);
-            if growth < series.growth {
-                (series.growth, series.settled) = (growth, (p * (p - 1)).saturating_sub(1));
-            }
-            previous = root;
+            series.extend(p, left);
+            let size = series.powers[p - 1].norm();
+            series.growth = series.growth.min(size.powf(1.0 / p as f64).max(lower));
+            lower = lower.max((size / norm).powf(1.0 / (p - 1) as f64));
         }
         series
     }
@@ -66,16 +61,14 @@ impl Series {
         if k == 0 {
             return self.degree(t, 1) + 1;
         }
-        let within = |size: f64, most: usize| {
-            let (limit, mut power) = (self.tolerance * INVERSE_FACTORIALS[k], 1.0);
-            let small = |degree: &usize| {
-                power *= size;
-                power * INVERSE_FACTORIALS[degree + 1 + k] <= limit
-            };
-            (0..most).find(small).unwrap_or(most)
-        };
-        let degree = within(t.abs() * self.growth, MAX_DEGREE - 1);
-        if degree >= self.settled { degree } else { within(t.abs() * self.norm, self.settled) }
+        let (limit, size) = (self.tolerance * INVERSE_FACTORIALS[k], t.abs() * self.growth);
+        // Once ‖tX‖ is above 1, the error is relative to it.
+        let mut power = (t.abs() * self.norm).min(size.max(1.0));
+        let mut degree = 0;
+        while power * INVERSE_FACTORIALS[degree + 1 + k] > limit && degree + 1 < MAX_DEGREE {
+            (power, degree) = (power * size, degree + 1);
+        }
+        degree
     }
 
     /// The number of powers with which `count` series of this degree take the fewest products.
