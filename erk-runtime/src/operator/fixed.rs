@@ -142,7 +142,11 @@ macro_rules! unrolled {
             let $i = $at;
             $body
         })*
-        for $i in [$($at),*].len()..$count $body
+        let mut $i = [$($at),*].len();
+        while $i < $count {
+            $body
+            $i += 1;
+        }
     };
 }
 
