@@ -20,7 +20,7 @@ const LINES: usize = 8;
 /// The slabs in one job.
 const SLABS: usize = 8;
 /// The number of points from which threads pay.
-const PARALLEL_POINTS: usize = 1 << 15;
+const PARALLEL_POINTS: usize = 1 << 16;
 
 type Plan<R> = Arc<dyn rustfft::Fft<R>>;
 
@@ -47,6 +47,9 @@ struct Passes<T: Field> {
     inverse: Plans<T::Real>,
     layout: Layout,
 }
+
+/// The passes, a work space for each thread, and the buffer between passes.
+type Parts<'a, T, R> = (&'a Passes<T>, &'a mut [Space<R>], &'a mut [Coefficient<T>]);
 
 /// Plans and work space for one shape.
 #[derive(Clone)]
@@ -76,7 +79,7 @@ impl<T: Field> Volume<T> {
         });
         let columns: usize = sizes[..sizes.len() - 1].iter().product();
         // Lines a round distance apart would compete for the same few cache sets.
-        let stride = if n % 32 == 0 { n + 64 / size_of::<Coefficient<T>>() } else { n };
+        let stride = if n.is_multiple_of(32) { n + 64 / size_of::<Coefficient<T>>() } else { n };
         let modes = columns * if T::COMPLEX { n } else { n / 2 + 1 };
         let lines = columns.div_ceil(Layout::sharing::<T>()) * stride;
         let tile = lines.min(LINES * stride).max(columns);
@@ -88,8 +91,8 @@ impl<T: Field> Volume<T> {
         }
     }
 
-    /// The passes, a work space for each thread, and the buffer between passes.
-    fn parts(&mut self) -> (&Passes<T>, &mut [Space<T::Real>], &mut [Coefficient<T>]) {
+    /// Makes sure that each thread has a work space.
+    fn parts(&mut self) -> Parts<'_, T, T::Real> {
         let Layout { columns, n, .. } = self.passes.layout;
         let threads = threads::count(columns * n >= PARALLEL_POINTS);
         while self.spaces.len() < threads {
