@@ -154,7 +154,8 @@ fn every_kind_of_matrix<T: Scalar>() {
         agrees(&banded(&[60.0, -60.0, 0.0]), FORWARD, 1.0, None, 400.0);
         agrees(&banded(&[300.0, -500.0, 200.0]), FORWARD, 1.0, None, 1000.0);
         agrees(&banded(&[0.0, 2.0, 5.0]), FUNCTIONS, 1.0, None, 100.0);
-        agrees(&Entries::<T>::wave(n, 30.0), FUNCTIONS, 1.0, None, 4000.0);
+        // A basis perturbs M by ε‖M‖ = 3600ε, and transient growth magnifies that.
+        agrees(&Entries::<T>::wave(n, 30.0), FUNCTIONS, 1.0, None, 4.0 * 3600.0);
         if T::COMPLEX {
             let banded = |stencil: [C; 3]| Entries::<T>::banded(n, &stencil);
             let (z, two) = (C::new(20.0, 15.0), C::from(-50.0));
