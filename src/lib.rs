@@ -92,3 +92,7 @@ pub mod __private {
 #[cfg(all(doctest, feature = "spectral"))]
 #[doc = include_str!("../docs/spectral.md")]
 mod spectral_page {}
+
+#[cfg(all(doctest, feature = "sparse"))]
+#[doc = include_str!("../docs/large-systems.md")]
+mod large_systems_page {}
