@@ -29,7 +29,8 @@ fn colour(solver: &str) -> RGBColor {
 fn decades(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
     let low = values.clone().fold(f64::INFINITY, f64::min).log10().floor();
     let high = values.fold(0.0, f64::max).log10().floor() + 1.0;
-    10_f64.powf(low)..10_f64.powf(high)
+    // The slack keeps rounding from dropping the labels at the ends.
+    0.999 * 10_f64.powf(low)..1.001 * 10_f64.powf(high)
 }
 
 pub fn work_precision(path: &Path, title: &str, goal: f64, curves: &[Curve]) -> Result<()> {

@@ -10,6 +10,8 @@ use crate::race::{Contender, Goal, Run, median};
 const STRIDE: i32 = 16;
 /// A method is dropped once it misses the error in this multiple of its solver's best time.
 const HOPELESS: f64 = 1.5;
+/// Loosening a setting that reaches the error is taken to save at most this factor.
+const SLACK: f64 = 4.0;
 /// Below this many seconds a run is cheap enough to repeat, and to try at every rung.
 const QUICK: f64 = 0.02;
 
@@ -116,11 +118,7 @@ impl Search<'_> {
     pub fn curve(&self, choice: &mut Choice) -> Result<Vec<Probe>> {
         let reach = if choice.probe.seconds < QUICK { 3 } else { 1 };
         let knob = choice.candidate.knob;
-        let spacing = match knob {
-            Knob::Tolerance => STRIDE,
-            Knob::Steps => STRIDE / 2,
-        };
-        let settings = (-reach..=reach).filter_map(|k| knob.at(choice.rung + k * spacing));
+        let settings = (-reach..=reach).filter_map(|k| knob.at(choice.rung + k * STRIDE));
         settings.map(|setting| self.probe(&mut choice.candidate, setting, f64::INFINITY)).collect()
     }
 
@@ -144,7 +142,7 @@ impl Search<'_> {
     }
 }
 
-/// The lowest rung that reaches `error`, unless a run that misses it already takes over `limit`.
+/// The lowest rung that reaches `error`, unless it is bound to take over `limit`.
 fn loosest(
     knob: Knob,
     error: f64,
@@ -160,6 +158,9 @@ fn loosest(
             _ => return Ok(None),
         }
     };
+    if best.1.seconds > SLACK * limit {
+        return Ok(None);
+    }
     // Tries a looser rung, and keeps it if it reaches the error.
     let mut loosen = |best: &mut (i32, Probe), rung| -> Result<bool> {
         let found = at(rung)?.filter(|found| found.error <= error);
@@ -208,6 +209,7 @@ mod tests {
     #[test]
     fn gives_up_on_slow_and_inaccurate_methods() {
         assert_eq!(find(Knob::Tolerance, 1.0, 0.5, |tol| 10.0 * tol), None);
+        assert_eq!(find(Knob::Tolerance, 1.0, 0.1, |tol| tol / 2.0), None);
         assert_eq!(find(Knob::Steps, 1.0, 9.0, |_| f64::INFINITY), None);
     }
 }

@@ -15,8 +15,8 @@ pub enum Solve {
     First,
     /// On a problem that has been solved before, and keeps its matrix functions.
     Second,
-    /// As `First`, with this `action_tolerance` in place of one near rounding.
-    Approximate(f64),
+    /// As `First`, by the action of the matrix functions, with this `action_tolerance`.
+    Action(f64),
 }
 
 /// A problem as erk takes it.
@@ -32,21 +32,20 @@ where
     M: Operator + Clone,
     F: FnMut(f64, &[M::Scalar], &mut [M::Scalar]) + Rhs<M::Scalar> + Copy + 'a,
 {
-    pub fn candidate<S: Method + 'a>(&self, name: &str, method: S, knob: Knob) -> Candidate<'a> {
+    pub fn candidate<S: Method + 'a>(&self, name: &str, method: S) -> Candidate<'a> {
         let Self { system, m, f, solve } = *self;
         let (y0, span) = (bytemuck::cast_slice(&system.initial()).to_vec(), (0.0, system.end()));
         let run = move |setting: f64, _| {
-            let steps = match knob {
-                Knob::Steps => Steps::fixed(span.1 / setting),
-                Knob::Tolerance => Steps::adaptive(setting, setting),
-            };
+            let steps = Steps::fixed(span.1 / setting);
             let (m, observe) = (m.clone(), |solution: erk::Solution<M::Scalar>| {
                 system.observe(bytemuck::cast_slice(solution.final_state()))
             });
             let steps = match solve {
                 Solve::First => steps,
                 Solve::Second => steps.matrix_functions(erk::MatrixFunctions::Formed),
-                Solve::Approximate(tolerance) => steps.action_tolerance(tolerance),
+                Solve::Action(tolerance) => {
+                    steps.matrix_functions(erk::MatrixFunctions::Action).action_tolerance(tolerance)
+                }
             };
             let go = |problem: &mut Problem<M, F>| Ok(problem.solve(method, &y0, span, steps)?);
             if let Solve::Second = solve {
@@ -56,22 +55,20 @@ where
             }
             Run::time(|| go(&mut Problem::new(m, f)), observe)
         };
-        let method = match (knob, solve) {
-            (Knob::Tolerance, _) => format!("{name}, adaptive"),
-            (_, Solve::Approximate(tolerance)) => format!("{name}, actions to {tolerance:.0e}"),
+        let method = match solve {
+            Solve::Action(tolerance) => format!("{name}, actions to {tolerance:.0e}"),
             _ => name.into(),
         };
-        Candidate { solver: "erk", method, knob, run: Box::new(run) }
+        Candidate { solver: "erk", method, knob: Knob::Steps, run: Box::new(run) }
     }
 }
 
-/// The candidates of an [`Erk`] for built-in methods, each with its [`Knob`].
+/// The candidates of an [`Erk`] for these built-in methods, with fixed steps.
 macro_rules! methods {
-    ($erk:expr, $($family:ident::$method:ident by $knob:ident),*) => {
+    ($erk:expr, $($family:ident::$method:ident),*) => {
         vec![$($erk.candidate(
             concat!(stringify!($family), "::", stringify!($method)),
             erk::methods::$family::$method,
-            $crate::search::Knob::$knob,
         )),*]
     };
 }

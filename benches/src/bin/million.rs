@@ -47,10 +47,7 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 fn hold(layout: Layout) {
-    PEAK.fetch_max(
-        HELD.fetch_add(layout.size(), Relaxed) + layout.size(),
-        Relaxed,
-    );
+    PEAK.fetch_max(HELD.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
 }
 
 #[global_allocator]
@@ -69,13 +66,8 @@ fn matrix(side: usize, stencil: Stencil) -> Result<CsrMatrix<f64>, Box<dyn Error
     let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
     for cell in 0..side * side {
         let (x, y) = (cell % side, cell / side);
-        let cells = [
-            (x, y.wrapping_sub(1)),
-            (x.wrapping_sub(1), y),
-            (x, y),
-            (x + 1, y),
-            (x, y + 1),
-        ];
+        let cells =
+            [(x, y.wrapping_sub(1)), (x.wrapping_sub(1), y), (x, y), (x + 1, y), (x, y + 1)];
         for ((x, y), weight) in cells.into_iter().zip(stencil) {
             if x < side && y < side && weight != 0.0 {
                 columns.push(y * side + x);
@@ -99,12 +91,9 @@ struct Run {
 fn run(side: usize, stencil: Stencil) -> Result<Run, Box<dyn Error>> {
     let m = matrix(side, stencil)?;
     let wave = |i: usize| (0.07 * (i + 1) as f64).sin();
-    let g: Vec<f64> = (0..side * side)
-        .map(|cell| wave(cell % side) * wave(cell / side))
-        .collect();
+    let g: Vec<f64> = (0..side * side).map(|cell| wave(cell % side) * wave(cell / side)).collect();
     let mut slope: Vec<f64> = g.iter().map(|g| -g).collect();
-    m.triplet_iter()
-        .for_each(|(i, j, weight)| slope[i] -= weight * g[j]);
+    m.triplet_iter().for_each(|(i, j, weight)| slope[i] -= weight * g[j]);
 
     let start = Instant::now();
     let mut problem = Problem::new(m, |t, u, out| {
@@ -118,11 +107,7 @@ fn run(side: usize, stencil: Stencil) -> Result<Run, Box<dyn Error>> {
     let solution = problem.solve(Krogstad, &g, (0.0, END), Steps::fixed(H))?;
     let seconds = start.elapsed().as_secs_f64();
 
-    let errors = solution
-        .final_state()
-        .iter()
-        .zip(&g)
-        .map(|(u, g)| (u - (-END).exp() * g).abs());
+    let errors = solution.final_state().iter().zip(&g).map(|(u, g)| (u - (-END).exp() * g).abs());
     Ok(Run {
         seconds,
         vectors: (PEAK.load(Relaxed) - before) as f64 / size_of_val(&g[..]) as f64,
@@ -144,16 +129,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             runs.swap_remove(1)
         });
         println!("{name}, two steps of Krogstad, set-up included");
-        for (
-            side,
-            Run {
-                seconds,
-                vectors,
-                products,
-                error,
-            },
-        ) in [(316, &small), (1000, &large)]
-        {
+        for (side, Run { seconds, vectors, products, error }) in [(316, &small), (1000, &large)] {
             println!(
                 "  {side:>4}² unknowns: {seconds:.3} s, {products} products, {vectors:.1} state \
                  vectors beyond M (at most {MOST_VECTORS}), error {error:.1e}"
@@ -164,9 +140,5 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let verdict = if ratio <= MOST_RATIO { "met" } else { "MISSED" };
         println!("  ten times the unknowns: {ratio:.1} times the time ({MOST_RATIO}: {verdict})");
     }
-    Ok(if right {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    })
+    Ok(if right { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -20,7 +20,15 @@ fn compare(bench: &Bench, n: usize, solve: Solve, lead: f64) -> Result<Verdict> 
     let system = &AllenCahn::new(n);
     let f = |_: f64, y: &[f64], out: &mut [f64]| system.f(y, out);
     let erk = Erk { system, m: &system.m, f, solve };
-    let mut candidates = methods!(erk, etd::Krogstad by Steps, etd::CoxMatthews4 by Steps, etd::HochbruckOstermann4 by Steps, etd::LuanOstermann5 by Steps, lawson::Rk4 by Steps);
+    let mut candidates = methods!(
+        erk,
+        lawson::Rk4,
+        lawson::Verner6,
+        etd::Krogstad,
+        etd::CoxMatthews4,
+        etd::HochbruckOstermann4,
+        etd::LuanOstermann5
+    );
     candidates.extend(rust_peers!(system, peers::implicit_dense(system)?, peers::explicit(system)));
     candidates.extend(scipy(bench, system, &["LSODA", "BDF", "Radau", "DOP853"]));
 

@@ -15,7 +15,10 @@ pub fn dense(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Nls::default();
     let f = |_: f64, y: &[f64], out: &mut [f64]| system.f(y, out);
     let erk = Erk { system, m: &system.m, f, solve: Solve::First };
-    let mut candidates = methods!(erk, lawson::Dop853 by Steps, lawson::Verner6 by Steps, lawson::Rk4 by Steps, etd::Krogstad by Steps, mverk::Rk4 by Steps);
+    let mut candidates =
+        methods!(erk, lawson::Dop853, lawson::Verner6, lawson::Rk4, etd::Krogstad, mverk::Rk4);
+    let erk = Erk { solve: Solve::Action(1e-9), ..erk };
+    candidates.extend(methods!(erk, lawson::Verner6, lawson::Dop853, lawson::Rk4));
     candidates.extend(rust_peers!(system, peers::explicit(system), peers::implicit_dense(system)?));
     candidates.extend(scipy(bench, system, &["DOP853", "RK45", "LSODA", "Radau"]));
     let goal = goal(bench, system, 1e-8)?;
@@ -34,7 +37,8 @@ pub fn fourier(bench: &Bench) -> Result<Vec<Verdict>> {
         system.f(cast_slice(y), cast_slice_mut(out))
     };
     let erk = Erk { system, m: &Diagonal::new(system.symbol.clone()), f, solve: Solve::First };
-    let mut candidates = methods!(erk, lawson::Dop853 by Steps, lawson::Verner6 by Steps, lawson::Dopri5 by Steps, lawson::Rk4 by Steps, etd::Krogstad by Steps);
+    let mut candidates =
+        methods!(erk, lawson::Dop853, lawson::Verner6, lawson::Dopri5, lawson::Rk4, etd::Krogstad);
     candidates.extend(rust_peers!(system, peers::explicit(system)));
     candidates.extend(scipy(bench, system, &["DOP853", "RK45", "LSODA"]));
     let goal = goal(bench, system, 1e-8)?;

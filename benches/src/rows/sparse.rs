@@ -44,9 +44,8 @@ pub fn action(bench: &Bench) -> Result<Vec<Verdict>> {
 pub fn solve(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Sparse2d::default();
     let f = |_: f64, y: &[f64], out: &mut [f64]| system.f(y, out);
-    let erk = Erk { system, m: &system.m, f, solve: Solve::Approximate(1e-7) };
-    let mut candidates =
-        methods!(erk, lawson::Rk4 by Steps, etd::Krogstad by Steps, etd::LuanOstermann5 by Steps);
+    let erk = Erk { system, m: &system.m, f, solve: Solve::Action(1e-7) };
+    let mut candidates = methods!(erk, lawson::Rk4, etd::Krogstad, etd::LuanOstermann5);
     candidates.extend(rust_peers!(
         system,
         peers::implicit_sparse(system)?,
