@@ -178,7 +178,7 @@ impl<T: Scalar> Clenshaw<T> {
         let passes = recurrence.passes();
         let [other, scratch] = work else { unreachable!("the work space is two vectors") };
         // The last pass must write to `out`.
-        let pair = if passes % 2 == 0 { [out, other] } else { [other, out] };
+        let pair = if passes.is_multiple_of(2) { [out, other] } else { [other, out] };
         accumulate(pair[0], 0.0, recurrence.row(passes), vectors);
         m.matrix.recur(&recurrence, pair, scratch);
         m.products += passes as u64;

@@ -69,10 +69,10 @@ pub trait Product {
 
     /// Runs the passes of `recurrence`, the first from `v` into `out`, the next back, and so on.
     /// It is worth overriding where the product can be fused with the update.
-    fn recur<'a>(
+    fn recur(
         &mut self,
         recurrence: &Recurrence<'_, Self::Scalar>,
-        [mut v, mut out]: [&'a mut Buffer<Self::Scalar>; 2],
+        [mut v, mut out]: [&mut Buffer<Self::Scalar>; 2],
         scratch: &mut Buffer<Self::Scalar>,
     ) {
         for pass in 0..recurrence.passes() {

@@ -26,7 +26,7 @@ pub struct MatrixFree<T, P> {
     product: P,
     axis: Option<Axis>,
     bounds: Option<Interval>,
-    scalar: PhantomData<fn(&[T], &mut [T])>,
+    scalar: PhantomData<T>,
 }
 
 impl<T: Scalar, P: FnMut(&[T], &mut [T])> MatrixFree<T, P> {

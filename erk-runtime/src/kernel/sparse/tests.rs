@@ -11,7 +11,10 @@ fn number<T: Scalar>(seed: usize) -> T {
 fn row<V: Scalar>(n: usize, offsets: &[isize], i: usize) -> Vec<(usize, V)> {
     let skew = if i / 100 % 3 == 1 { i as isize % 13 } else { 0 };
     let columns = offsets.iter().filter_map(|offset| i.checked_add_signed(offset + skew));
-    columns.filter(|&j| j < n && (i + 2 * j) % 11 != 0).map(|j| (j, number(i % 64 + j))).collect()
+    columns
+        .filter(|&j| j < n && !(i + 2 * j).is_multiple_of(11))
+        .map(|j| (j, number(i % 64 + j)))
+        .collect()
 }
 
 /// Runs a recurrence fused and in blocks, and by the definition.
@@ -27,7 +30,7 @@ fn check<V: Scalar, T: Scalar>(n: usize, offsets: &[isize], passes: usize) -> Ve
     };
     let (mut even, mut odd) = (start.clone(), start.clone());
     m.recur(passes, &update, [&mut even, &mut odd]);
-    let found = if passes % 2 == 0 { even } else { odd };
+    let found = if passes.is_multiple_of(2) { even } else { odd };
 
     let (mut v, mut out) = (start.clone(), start);
     let rows: Vec<_> = (0..n).map(|i| row::<V>(n, offsets, i)).collect();
