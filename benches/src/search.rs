@@ -84,6 +84,7 @@ impl<'a> Choice<'a> {
 pub struct Search<'s> {
     /// Tells this search's entries in the cache from those of others.
     pub name: &'s str,
+    pub problem: &'s str,
     pub goal: &'s Goal,
     pub cache: &'s Cache,
 }
@@ -123,8 +124,12 @@ impl Search<'_> {
     }
 
     fn probe(&self, candidate: &mut Candidate, setting: f64, limit: f64) -> Result<Probe> {
-        let key = format!("{} {} {} {setting}", self.name, candidate.solver, candidate.method);
-        let until = if candidate.solver == "erk" { Until::Rebuilt } else { Until::PeersChange };
+        // A peer's probes serve every search on the problem; erk is timed in more than one way.
+        let (scope, until) = match candidate.solver {
+            "erk" => (self.name, Until::Rebuilt),
+            _ => (self.problem, Until::PeersChange),
+        };
+        let key = format!("{scope} {} {} {setting}", candidate.solver, candidate.method);
         let kept = self.cache.get(&key, until, || {
             let (mut times, mut error) = (Vec::new(), 0.0_f64);
             while times.len() < 5 && times.iter().sum::<f64>() < QUICK {

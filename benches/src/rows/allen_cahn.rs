@@ -38,5 +38,5 @@ fn compare(bench: &Bench, n: usize, solve: Solve, lead: f64) -> Result<Verdict> 
     };
     let (name, title) =
         (&format!("{}{suffix}", system.name()), &format!("{}, {timed}", system.name()));
-    Contest { name, title, goal: goal(bench, system, 1e-8)?, lead }.run(bench, candidates)
+    Contest { name, title, goal: goal(bench, system, 1e-8)?, lead }.run(bench, system, candidates)
 }

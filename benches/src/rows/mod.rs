@@ -59,9 +59,14 @@ struct Contest<'a> {
 }
 
 impl Contest<'_> {
-    fn run(&self, bench: &Bench, candidates: Vec<Candidate>) -> Result<Verdict> {
+    fn run(
+        &self,
+        bench: &Bench,
+        system: &dyn System,
+        candidates: Vec<Candidate>,
+    ) -> Result<Verdict> {
         let Self { name, title, goal, lead } = self;
-        let search = Search { name, goal, cache: &bench.cache };
+        let search = Search { name, problem: &system.name(), goal, cache: &bench.cache };
         let mut choices = search.choose(candidates)?;
         ensure!(
             choices.iter().any(|c| c.candidate.solver == "erk"),

@@ -28,7 +28,7 @@ pub fn dense(bench: &Bench) -> Result<Vec<Verdict>> {
         goal,
         lead: 1.0,
     };
-    Ok(vec![contest.run(bench, candidates)?])
+    Ok(vec![contest.run(bench, system, candidates)?])
 }
 
 pub fn fourier(bench: &Bench) -> Result<Vec<Verdict>> {
@@ -44,5 +44,5 @@ pub fn fourier(bench: &Bench) -> Result<Vec<Verdict>> {
     let goal = goal(bench, system, 1e-8)?;
     let contest =
         Contest { name: "nls-fft", title: "nls with FFTs, set-up included", goal, lead: 3.0 };
-    Ok(vec![contest.run(bench, candidates)?])
+    Ok(vec![contest.run(bench, system, candidates)?])
 }

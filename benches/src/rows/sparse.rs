@@ -56,5 +56,5 @@ pub fn solve(bench: &Bench) -> Result<Vec<Verdict>> {
     let goal = goal(bench, system, 1e-6)?;
     let contest =
         Contest { name: "sparse-2d", title: "sparse-2d, set-up included", goal, lead: 3.0 };
-    Ok(vec![contest.run(bench, candidates)?])
+    Ok(vec![contest.run(bench, system, candidates)?])
 }

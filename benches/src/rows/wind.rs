@@ -17,5 +17,5 @@ pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
     candidates.extend(scipy(bench, &Wind, &["LSODA", "DOP853", "RK45", "Radau"]));
     let goal = goal(bench, &Wind, 1e-8)?;
     let contest = Contest { name: "wind", title: "wind, set-up included", goal, lead: 1.0 };
-    Ok(vec![contest.run(bench, candidates)?])
+    Ok(vec![contest.run(bench, &Wind, candidates)?])
 }
