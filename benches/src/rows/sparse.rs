@@ -48,8 +48,8 @@ pub fn solve(bench: &Bench) -> Result<Vec<Verdict>> {
     let mut candidates = methods!(erk, lawson::Rk4, etd::Krogstad, etd::LuanOstermann5);
     candidates.extend(rust_peers!(
         system,
-        peers::implicit_sparse(system)?,
-        peers::explicit(system)
+        peers::explicit(system),
+        peers::implicit_sparse(system)?
     ));
     // LSODA takes no sparse Jacobian.
     candidates.extend(scipy(bench, system, &["RK23", "BDF", "RK45", "Radau"]));
