@@ -92,10 +92,11 @@ impl Printer<'_> {
 
     /// `weight, vector`, with the weight as a product such as `0.5 * h * h`.
     fn scaled(&self, Weight { factor, power }: &Weight, value: Value) -> Option<TokenStream> {
-        let number = constant(factor)?;
-        let number = (*power == 0 || !factor.is_one()).then(|| quote!(#number));
+        let (sign, size) = (factor.is_negative().then(|| quote!(-)), factor.abs());
+        let number = constant(&size)?;
+        let number = (*power == 0 || !size.is_one()).then(|| quote!(#number));
         let factors = number.into_iter().chain(vec![quote!(h); *power]);
         let (weight, value) = (factors.reduce(|a, b| quote!(#a * #b)), &self.names[value]);
-        Some(quote!(#weight, #value))
+        Some(quote!(#sign #weight, #value))
     }
 }

@@ -131,7 +131,8 @@ impl<T: Scalar, G: GenericRhs<T>> Evaluate<T> for WithTaylor<G> {
         JetSpace(makers[..degree].iter().map(|make| make(n)).collect())
     }
 
-    #[inline]
+    // Inlined, f on series would be compiled again for every use in every method.
+    #[inline(never)]
     fn coefficient<const N: usize>(
         &mut self,
         [t, dt]: [f64; 2],

@@ -185,7 +185,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
     }
 
     /// Tries two half steps, and takes them if they are within the tolerance of one whole step.
-    /// The difference is not divided by 2^p − 1, since stiffness may have lowered the order p.
+    /// Like a pair, it advances by a better result than it judges: Richardson's extrapolation.
     fn try_doubling(
         &mut self,
         Interval { start, end, h }: Interval,
@@ -205,6 +205,9 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
             let [whole, y0] = &self.spare;
             self.y_before.combine([(1.0, &self.y), (-1.0, whole)]);
             error = norm::weighted(self.y_before.slice(), y0.slice(), self.y.slice(), tolerance);
+            let gain = 1.0 / f64::from((1 << self.code.scheme.error_order) - 1);
+            self.spare[0].combine([(1.0, &self.y), (gain, &self.y_before)]);
+            swap(&mut self.y, &mut self.spare[0]);
             if self.code.scheme.family == Family::Lawson && error <= 1.0 {
                 error = error.max(self.lost_forcing(h, tolerance));
             }

@@ -6,7 +6,7 @@ use crate::steps::invalid;
 
 pub(super) fn state<T: Scalar>(name: &str, y: &[T], dimension: usize) -> Result<(), Error> {
     let message = if y.len() != dimension {
-        format!("{name} has length {}, but M is {dimension}×{dimension}", y.len())
+        format!("{name} has length {}, but M is {dimension} × {dimension}", y.len())
     } else if let Some(i) = y.iter().position(|y| !y.widen().is_finite()) {
         format!("{name}[{i}] is {:?}, but the state must be finite", y[i])
     } else {
@@ -26,7 +26,9 @@ pub(super) fn span((start, end): (f64, f64)) -> Result<(), Error> {
 pub(super) fn scales(scales: &[f64], dimension: usize) -> Result<(), Error> {
     if scales.len() != dimension {
         let count = scales.len();
-        return Err(invalid(format!("there are {count} scales, but M is {dimension}×{dimension}")));
+        return Err(invalid(format!(
+            "there are {count} scales, but M is {dimension} × {dimension}"
+        )));
     }
     match scales.iter().position(|scale| !(*scale > 0.0 && scale.is_finite())) {
         None => Ok(()),

@@ -138,7 +138,7 @@ macro_rules! unrolled {
         unrolled!($i $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19)
     };
     ($i:ident $count:ident $body:block $($at:literal)*) => {
-        $(if $at < $count {
+        $(if const { $at < $count } {
             let $i = $at;
             $body
         })*

@@ -8,68 +8,41 @@ use std::borrow::BorrowMut;
 
 use super::stencil::Stencil;
 use super::{Step, System, evaluate};
-use crate::kernel::norm;
 use crate::operator::Engine;
 use crate::rhs::Rhs;
 use crate::scalar::{Element, real};
 use crate::vector::Vector;
 
 impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
-    /// The first coefficient alone, by one forward difference.
+    /// The derivative of f along `direction`, with time moving too if `in_time`. One difference
+    /// would keep order 3, but its noise of √ε shows once the correction multiplies it by hM.
     #[inline(always)]
-    pub(super) fn slope_by_difference(
-        &mut self,
-        out: &mut E::Vector,
-        direction: (f64, &E::Vector),
-    ) {
-        // Rounding is damped by the factor hM that follows, so a little above √ε is best.
-        let fraction = 16.0 * E::Scalar::EPS.sqrt();
-        let (t, span) = (self.time.start, self.time.end - self.time.start);
-        // The move in t must be visible, and the move in y must match what rounding leaves of it.
-        let visible = (4.0 * f64::EPSILON * t / span).abs();
-        let later = self.time.at(fraction.max(visible).min(1.0));
-        self.difference(out, later, (later - t) / self.time.h, direction);
-    }
-
-    /// J·direction, by one forward difference that moves y by √ε of its size, or by all of the
-    /// direction if that is less.
-    #[inline(always)]
-    pub(super) fn jacobian_by_difference(
+    pub(super) fn derivative_by_differences(
         &mut self,
         out: &mut E::Vector,
         (weight, v): (f64, &E::Vector),
-    ) {
-        let length = weight.abs() * norm::max_part(v.slice());
-        let fraction = norm::max_part(self.y0.slice()) / length;
-        let fraction = if fraction > 1.0 { fraction } else { 1.0 } * E::Scalar::EPS.sqrt();
-        let fraction = if fraction < 1.0 { fraction } else { 1.0 };
-        self.difference(out, self.time.start, fraction, (weight, v));
-    }
-
-    /// (f(t, y₀ + fraction·direction) − f₀)/fraction.
-    #[inline(always)]
-    fn difference(
-        &mut self,
-        out: &mut E::Vector,
-        t: f64,
-        fraction: f64,
-        (weight, v): (f64, &E::Vector),
+        in_time: bool,
     ) {
         let System { rhs, stats, samples, .. } = &mut *self.system;
-        let mut scratch = E::Vector::scratch::<1>(samples);
-        let [point] = scratch.borrow_mut();
-        point.combine([(1.0, self.y0), (fraction * weight, v)]);
-        stats.f_calls += 1;
-        evaluate(*rhs, out, t, point);
-        // Subtract before scaling, so that a constant f has the derivative 0 exactly.
-        let scale = real::<E::Scalar>(fraction.recip());
-        for (out, f0) in out.slice_mut().iter_mut().zip(self.f0.slice()) {
-            *out = (*out - *f0).times(scale);
+        let mut scratch = E::Vector::scratch::<2>(samples);
+        let [point, far] = scratch.borrow_mut();
+        let s = if E::Scalar::EPS > f64::EPSILON { 1.0 / 32.0 } else { 1.0 / 1024.0 };
+        let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
+        point.combine([(1.0, self.y0), (0.5 * s * weight, v)]);
+        evaluate(*rhs, out, time(0.5 * s), point);
+        point.combine([(1.0, self.y0), (s * weight, v)]);
+        evaluate(*rhs, far, time(s), point);
+        stats.f_calls += 2;
+
+        // g′(0) ≈ (4 g(s/2) − g(s) − 3 g(0))/s, in a form that gives 0 for a constant g.
+        let (a, b) = (real::<E::Scalar>(4.0 / s), real::<E::Scalar>(1.0 / s));
+        for ((near, far), f0) in out.slice_mut().iter_mut().zip(far.slice()).zip(self.f0.slice()) {
+            *near = (*near - *f0).times(a) - (*far - *f0).times(b);
         }
     }
 
     /// The coefficient of s^{N−1}, from f at `degree` more points of the curve.
-    #[inline]
+    #[inline(never)]
     pub(super) fn coefficient_by_differences<const N: usize>(
         &mut self,
         out: &mut E::Vector,

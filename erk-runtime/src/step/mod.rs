@@ -34,7 +34,7 @@ pub(crate) struct System<'p, E: Engine, F> {
 impl<'p, E: Engine, F: Rhs<E::Scalar>> System<'p, E, F> {
     pub fn new(engine: &'p mut E, rhs: &'p mut F, start: f64, needs: &Needs) -> Self {
         let n = engine.dimension();
-        let samples = Vector::pool(n, needs.degree.min(2));
+        let samples = Vector::pool(n, 2 * needs.degree.min(1));
         let jets = F::work_space(n, needs.degree);
         Self { engine, rhs, stats: Stats::default(), tally: Tally::default(), start, samples, jets }
     }
@@ -147,7 +147,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
         if const { N - 1 <= F::EXACT_DEGREE } {
             self.exact(out, self.time.h, curve);
         } else if degree == 1 {
-            self.slope_by_difference(out, curve[N - 1]);
+            self.derivative_by_differences(out, curve[N - 1], true);
         } else {
             self.coefficient_by_differences(out, curve, degree);
         }
@@ -158,7 +158,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
         if const { F::EXACT_DEGREE > 0 } {
             self.exact(out, 0.0, [(1.0, self.y0), direction]);
         } else {
-            self.jacobian_by_difference(out, direction);
+            self.derivative_by_differences(out, direction, false);
         }
     }
 }

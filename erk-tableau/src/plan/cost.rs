@@ -36,13 +36,9 @@ impl Plan {
                 }
                 Op::Product(_) => cost.products += 1,
                 Op::Sum(_) => cost.sums += 1,
-                Op::Taylor { .. } => {
+                Op::Taylor { .. } | Op::Jacobian(_) => {
                     cost.derivatives += 1;
-                    cost.difference_calls += self.degree();
-                }
-                Op::Jacobian(_) => {
-                    cost.derivatives += 1;
-                    cost.difference_calls += 1;
+                    cost.difference_calls += self.degree().max(2);
                 }
             }
         }
