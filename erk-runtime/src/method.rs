@@ -96,10 +96,7 @@ pub trait Ops {
     /// M·v.
     fn product(&mut self, out: &mut Self::Vector, v: &Self::Vector);
     /// Σ weight·v.
-    #[inline(always)]
-    fn sum<const K: usize>(&mut self, out: &mut Self::Vector, terms: [(f64, &Self::Vector); K]) {
-        out.combine(terms);
-    }
+    fn sum<const K: usize>(&mut self, out: &mut Self::Vector, terms: [(f64, &Self::Vector); K]);
     /// Σ weight·function(hM)·v.
     fn apply<const K: usize>(&mut self, out: &mut Self::Vector, terms: [Term<'_, Self::Vector>; K]);
     /// The coefficient of s^{N−1} in f(t + s·h, Σ_k s^k·weight_k·v_k). The curve starts with

@@ -16,13 +16,17 @@ pub trait Rhs<T: Scalar>: Evaluate<T> {}
 
 /// What the runtime needs of an [`Rhs`]. Users cannot name it.
 pub trait Evaluate<T: Scalar> {
-    /// The highest Taylor coefficient that `coefficient` gives.
+    /// The highest Taylor coefficient that is exact: 1 by `derivative`, more by `coefficient`.
     #[doc(hidden)]
     const EXACT_DEGREE: usize = 0;
 
     /// Writes f(t, y) to the zeroed `out`.
     #[doc(hidden)]
     fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]);
+
+    /// Writes ∂f/∂t·dt + ∂f/∂y·dy to the zeroed `out`, where `time` is t and dt.
+    #[doc(hidden)]
+    fn derivative(&mut self, _time: [f64; 2], _y: &[T], _dy: &[T], _out: &mut [T]) {}
 
     /// The work space that `coefficient` needs for `n` components, up to `degree`.
     #[doc(hidden)]
@@ -31,14 +35,12 @@ pub trait Evaluate<T: Scalar> {
     }
 
     /// Writes the coefficient of s^{N−1} in f(t + s·dt, Σ_k s^k·weight_k·v_k) to `out`.
-    /// The first weight is 1, and `spare` is as long as a state.
     #[doc(hidden)]
     fn coefficient<const N: usize>(
         &mut self,
         _time: [f64; 2],
         _curve: [(T::Real, &[T]); N],
         _out: &mut [T],
-        _spare: &mut [T],
         _space: &mut JetSpace,
     ) {
     }
@@ -71,20 +73,8 @@ impl<T: Scalar, F: Rhs<T>, J: FnMut(f64, &[T], f64, &[T], &mut [T])> Evaluate<T>
     }
 
     #[inline(always)]
-    fn coefficient<const N: usize>(
-        &mut self,
-        [t, dt]: [f64; 2],
-        curve: [(T::Real, &[T]); N],
-        out: &mut [T],
-        dy: &mut [T],
-        _: &mut JetSpace,
-    ) {
-        let (weight, v) = curve[N - 1];
-        for (dy, v) in dy.iter_mut().zip(v) {
-            *dy = v.times(weight);
-        }
-        out.fill(T::zero());
-        (self.jvp)(t, curve[0].1, dt, dy, out);
+    fn derivative(&mut self, [t, dt]: [f64; 2], y: &[T], dy: &[T], out: &mut [T]) {
+        (self.jvp)(t, y, dt, dy, out);
     }
 }
 
@@ -138,7 +128,6 @@ impl<T: Scalar, G: GenericRhs<T>> Evaluate<T> for WithTaylor<G> {
         [t, dt]: [f64; 2],
         curve: [(T::Real, &[T]); N],
         out: &mut [T],
-        _: &mut [T],
         space: &mut JetSpace,
     ) {
         let jets = space.0[N - 2].downcast_mut::<Vec<Jet<T, N>>>();

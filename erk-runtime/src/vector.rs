@@ -16,8 +16,15 @@ pub trait Vector: Sized + Send {
     fn slice(&self) -> &[Self::Scalar];
     /// The components.
     fn slice_mut(&mut self) -> &mut [Self::Scalar];
+    /// Becomes zero.
+    fn clear(&mut self);
     /// Becomes Σ weight·v, in one pass. There is at least one term.
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]);
+    /// The same, inlined into a caller that is compiled for wide registers.
+    #[inline(always)]
+    fn combine_inline<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        self.combine(terms);
+    }
     /// The storage that `scratch` needs for `count` vectors of dimension `n`.
     fn pool(n: usize, count: usize) -> Vec<Self>;
     /// `K` work vectors: the first of `pool`, or fresh ones on the stack.
@@ -40,6 +47,11 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
     #[inline(always)]
     fn slice_mut(&mut self) -> &mut [T] {
         self
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        *self = [T::zero(); N];
     }
 
     #[inline(always)]
@@ -81,8 +93,18 @@ impl<T: Scalar> Vector for Buffer<T> {
     }
 
     #[inline(always)]
+    fn clear(&mut self) {
+        kernel::clear(self);
+    }
+
+    #[inline(always)]
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
         kernel::combine(self, &terms);
+    }
+
+    #[inline(always)]
+    fn combine_inline<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        kernel::combine_inline(self, terms);
     }
 
     fn pool(n: usize, count: usize) -> Vec<Self> {

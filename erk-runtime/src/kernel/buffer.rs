@@ -15,6 +15,8 @@ pub struct Buffer<T: Scalar> {
     store: Vec<T::Real>,
     start: usize,
     len: usize,
+    /// The real numbers in the whole lines.
+    padded: usize,
 }
 
 impl<T: Scalar> Buffer<T> {
@@ -23,9 +25,11 @@ impl<T: Scalar> Buffer<T> {
 
     /// The zero vector of dimension `len`.
     pub(crate) fn new(len: usize) -> Self {
-        let store = vec![T::Real::zero(); Self::padded_reals(len) + Self::REALS_PER_LINE];
+        let padded = (len * Self::PARTS).next_multiple_of(Self::REALS_PER_LINE);
+        let store = vec![T::Real::zero(); padded + Self::REALS_PER_LINE];
         let start = store.as_ptr().addr().wrapping_neg() % LINE / size_of::<T::Real>();
-        Self { store, start, len }
+        assert!(start + padded <= store.len());
+        Self { store, start, len, padded }
     }
 
     pub(crate) fn from_slice(values: &[T]) -> Self {
@@ -34,28 +38,27 @@ impl<T: Scalar> Buffer<T> {
         buffer
     }
 
-    #[inline(always)]
-    fn padded_reals(len: usize) -> usize {
-        (len * Self::PARTS).next_multiple_of(Self::REALS_PER_LINE)
-    }
-
     /// The whole lines, as real numbers.
     #[inline(always)]
+    #[allow(unsafe_code, reason = "checking this at each use slows a step of 31 unknowns")]
     pub(crate) fn padded(&self) -> &[T::Real] {
-        &self.store[self.start..][..Self::padded_reals(self.len)]
+        // SAFETY: `new` checked this range, and neither it nor the store's length ever changes.
+        unsafe { self.store.get_unchecked(self.start..self.start + self.padded) }
     }
 
     /// `count` of the [`padded`](Self::padded) numbers from `at` on, with a single bounds check.
     #[inline(always)]
     pub(super) fn reals(&self, at: usize, count: usize) -> &[T::Real] {
-        debug_assert!(at + count <= Self::padded_reals(self.len));
+        debug_assert!(at + count <= self.padded);
         &self.store[self.start + at..self.start + at + count]
     }
 
     /// The whole lines, as real numbers. Nothing may depend on what is written to the padding.
     #[inline(always)]
+    #[allow(unsafe_code, reason = "as for `padded`")]
     pub(crate) fn padded_mut(&mut self) -> &mut [T::Real] {
-        &mut self.store[self.start..][..Self::padded_reals(self.len)]
+        // SAFETY: as for `padded`.
+        unsafe { self.store.get_unchecked_mut(self.start..self.start + self.padded) }
     }
 }
 
@@ -70,13 +73,14 @@ impl<T: Scalar> Deref for Buffer<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.store[self.start..][..self.len * Self::PARTS])
+        bytemuck::cast_slice(&self.padded()[..self.len * Self::PARTS])
     }
 }
 
 impl<T: Scalar> DerefMut for Buffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(&mut self.store[self.start..][..self.len * Self::PARTS])
+        let reals = self.len * Self::PARTS;
+        bytemuck::cast_slice_mut(&mut self.padded_mut()[..reals])
     }
 }

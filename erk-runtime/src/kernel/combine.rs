@@ -7,10 +7,55 @@ use super::Buffer;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::scalar::{Element, Scalar, real};
 
+/// Whole lines hold a whole number of chunks of this many reals, in either precision.
+const CHUNK: usize = 8;
+/// Up to this many reals, a call costs a good part of a pass.
+const SHORT: usize = 512;
+
+/// out = 0.
+#[inline(always)]
+pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
+    let (out, zero) = (out.padded_mut(), real::<T>(0.0));
+    if out.len() > SHORT {
+        return out.fill(zero);
+    }
+    for chunk in out.as_chunks_mut::<CHUNK>().0 {
+        *chunk = [zero; CHUNK];
+        // Keeps the compiler from calling `memset`.
+        std::hint::black_box(());
+    }
+}
+
 /// out = Σ weight·v.
 #[inline(always)]
 pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
     sweep(out, terms);
+}
+
+/// The same, as a loop for the caller's own instruction set where a call would cost more than the sum.
+#[inline(always)]
+pub(crate) fn combine_inline<T: Scalar, const K: usize>(
+    out: &mut Buffer<T>,
+    terms: [(f64, &Buffer<T>); K],
+) {
+    if out.padded().len() > SHORT {
+        return combine(out, &terms);
+    }
+    let out = out.padded_mut().as_chunks_mut::<CHUNK>().0;
+    let mut lists = [(real::<T>(0.0), &[][..]); K];
+    for (list, (weight, v)) in lists.iter_mut().zip(terms) {
+        *list = (real::<T>(weight), &v.padded().as_chunks::<CHUNK>().0[..out.len()]);
+    }
+    for (i, out) in out.iter_mut().enumerate() {
+        let mut sum = lists[0].1[i];
+        sum.iter_mut().for_each(|sum| *sum *= lists[0].0);
+        for (weight, v) in &lists[1..] {
+            sum.iter_mut().zip(v[i]).for_each(|(sum, v)| *sum += *weight * v);
+        }
+        *out = sum;
+        // Keeps the compiler from vectorising across chunks, at great cost in shuffles.
+        std::hint::black_box(());
+    }
 }
 
 impl<T: Scalar> Formula<T> for &[(f64, &Buffer<T>)] {

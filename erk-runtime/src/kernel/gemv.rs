@@ -74,8 +74,22 @@ impl<T: Scalar> Packed<T> {
     #[inline(always)]
     fn accumulate(&self, weight: T::Real, v: &[T::Real], add: bool, sums: &mut [T::Real]) {
         let v = &v[..self.shape.n * (1 + usize::from(T::COMPLEX))];
-        let (mut re, mut im) = sums.split_at_mut(self.rows);
-        let mut panels = &*self.panels;
+        let (re, im) = sums.split_at_mut(self.rows);
+        if self.height == self.rows && !T::COMPLEX {
+            return self.multiply(Panel { entries: &self.panels, weight, v, add, sums: [re, im] });
+        }
+        self.multiply_panels(weight, v, add, [re, im]);
+    }
+
+    #[inline(never)]
+    fn multiply_panels(
+        &self,
+        weight: T::Real,
+        v: &[T::Real],
+        add: bool,
+        sums: [&mut [T::Real]; 2],
+    ) {
+        let ([mut re, mut im], mut panels) = (sums, &*self.panels);
         let jobs = iter::from_fn(move || {
             let height = Some(self.height.min(re.len())).filter(|&height| height > 0)?;
             let entries = panels.split_off(..height * self.shape.n)?;
@@ -130,6 +144,7 @@ impl<T: Scalar> Work<T> {
     }
 
     /// out = matrix·v, for `v` as reals.
+    #[inline(never)]
     pub fn product(&mut self, matrix: &Packed<T>, v: &[T::Real], out: &mut Buffer<T>) {
         let sums = if T::COMPLEX { &mut self.halves } else { out.padded_mut() };
         matrix.accumulate(T::Real::one(), v, false, sums);

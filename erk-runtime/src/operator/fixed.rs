@@ -175,7 +175,8 @@ impl<T: Scalar, const N: usize> Sum<T, N> {
     #[inline(always)]
     fn take(&mut self, tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>], i: usize) {
         let (index, weight, v) = terms[i];
-        if i + 1 < terms.len() && terms[i + 1].0 == index {
+        // The identity's terms join the total one by one, so the newest waits for one addition.
+        if index != I && i + 1 < terms.len() && terms[i + 1].0 == index {
             self.group = Some(plus(self.group, scaled(weight, *v)));
             return;
         }

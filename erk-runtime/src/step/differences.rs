@@ -7,13 +7,13 @@
 use std::borrow::BorrowMut;
 
 use super::stencil::Stencil;
-use super::{Step, System, evaluate};
+use super::{Step, System, combine, evaluate};
 use crate::operator::Engine;
 use crate::rhs::Rhs;
 use crate::scalar::{Element, real};
 use crate::vector::Vector;
 
-impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
+impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
     /// The derivative of f along `direction`, with time moving too if `in_time`. One difference
     /// would keep order 3, but its noise of √ε shows once the correction multiplies it by hM.
     #[inline(always)]
@@ -28,9 +28,9 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         let [point, far] = scratch.borrow_mut();
         let s = if E::Scalar::EPS > f64::EPSILON { 1.0 / 32.0 } else { 1.0 / 1024.0 };
         let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
-        point.combine([(1.0, self.y0), (0.5 * s * weight, v)]);
+        combine::<_, _, WIDE>(point, [(1.0, self.y0), (0.5 * s * weight, v)]);
         evaluate(*rhs, out, time(0.5 * s), point);
-        point.combine([(1.0, self.y0), (s * weight, v)]);
+        combine::<_, _, WIDE>(point, [(1.0, self.y0), (s * weight, v)]);
         evaluate(*rhs, far, time(s), point);
         stats.f_calls += 2;
 
@@ -55,7 +55,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         let room_behind = (self.time.at(-1.0) - *start) / self.time.h >= 0.0;
         let stencil = Stencil::get(N - 1, degree, E::Scalar::EPS > f64::EPSILON, room_behind);
 
-        out.slice_mut().fill(num_traits::zero());
+        out.clear();
         for &(s, weight) in stencil.points() {
             let mut terms = curve;
             let mut power = 1.0;

@@ -5,8 +5,6 @@ mod stencil;
 
 use std::borrow::BorrowMut;
 
-use num_traits::Zero;
-
 use crate::function::{I, Term};
 use crate::method::{Needs, Ops};
 use crate::operator::{Engine, Tally};
@@ -60,9 +58,13 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>> System<'p, E, F> {
 
 #[inline(always)]
 fn evaluate<V: Vector>(rhs: &mut impl Rhs<V::Scalar>, out: &mut V, t: f64, y: &V) {
-    let out = out.slice_mut();
-    out.fill(V::Scalar::zero());
-    rhs.evaluate(t, y.slice(), out);
+    out.clear();
+    rhs.evaluate(t, y.slice(), out.slice_mut());
+}
+
+#[inline(always)]
+fn combine<V: Vector, const K: usize, const WIDE: bool>(out: &mut V, terms: [(f64, &V); K]) {
+    if WIDE { out.combine_inline(terms) } else { out.combine(terms) }
 }
 
 /// The times of a step. `end − start` is `h` but for the rounding of times.
@@ -81,8 +83,8 @@ impl Interval {
     }
 }
 
-/// A step in progress, as generated code sees it.
-pub(crate) struct Step<'a, 'p, E: Engine, F> {
+/// A step in progress, as generated code sees it. It is `WIDE` if compiled for wide registers.
+pub(crate) struct Step<'a, 'p, E: Engine, F, const WIDE: bool> {
     pub system: &'a mut System<'p, E, F>,
     pub tables: &'a E::Tables,
     pub time: Interval,
@@ -90,7 +92,7 @@ pub(crate) struct Step<'a, 'p, E: Engine, F> {
     pub f0: &'a E::Vector,
 }
 
-impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
+impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
     /// The coefficient of s^{N−1} in f(t + s·dt, curve), from the user's derivatives.
     #[inline(always)]
     fn exact<const N: usize>(
@@ -100,16 +102,22 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         curve: [(f64, &E::Vector); N],
     ) {
         let System { rhs, stats, samples, jets, .. } = &mut *self.system;
-        let mut scratch = E::Vector::scratch::<1>(samples);
-        let [spare] = scratch.borrow_mut();
-        let curve: [_; N] =
-            std::array::from_fn(|k| (real::<E::Scalar>(curve[k].0), curve[k].1.slice()));
+        let time = [self.time.start, dt];
         stats.derivative_calls += 1;
-        rhs.coefficient([self.time.start, dt], curve, out.slice_mut(), spare.slice_mut(), jets);
+        if const { F::EXACT_DEGREE == 1 } {
+            let mut scratch = E::Vector::scratch::<1>(samples);
+            let [dy] = scratch.borrow_mut();
+            combine::<_, 1, WIDE>(dy, [curve[N - 1]]);
+            out.clear();
+            rhs.derivative(time, self.y0.slice(), dy.slice(), out.slice_mut());
+        } else {
+            let curve = curve.map(|(weight, v)| (real::<E::Scalar>(weight), v.slice()));
+            rhs.coefficient(time, curve, out.slice_mut(), jets);
+        }
     }
 }
 
-impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
+impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, WIDE> {
     type Vector = E::Vector;
 
     #[inline(always)]
@@ -125,6 +133,11 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
     #[inline(always)]
     fn product(&mut self, out: &mut E::Vector, v: &E::Vector) {
         self.system.product(out, v);
+    }
+
+    #[inline(always)]
+    fn sum<const K: usize>(&mut self, out: &mut E::Vector, terms: [(f64, &E::Vector); K]) {
+        combine::<_, K, WIDE>(out, terms);
     }
 
     #[inline(always)]
