@@ -8,6 +8,7 @@ use std::borrow::BorrowMut;
 
 use super::stencil::Stencil;
 use super::{Step, System, combine, evaluate};
+use crate::kernel::norm;
 use crate::operator::Engine;
 use crate::rhs::Rhs;
 use crate::scalar::{Element, real};
@@ -26,7 +27,8 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
         let System { rhs, stats, samples, .. } = &mut *self.system;
         let mut scratch = E::Vector::scratch::<2>(samples);
         let [point, far] = scratch.borrow_mut();
-        let s = if E::Scalar::EPS > f64::EPSILON { 1.0 / 32.0 } else { 1.0 / 1024.0 };
+        let ratio = norm::max_part(self.y0.slice()) / (weight.abs() * norm::max_part(v.slice()));
+        let s = reach(ratio, in_time, E::Scalar::EPS > f64::EPSILON);
         let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
         combine::<_, _, WIDE>(point, [(1.0, self.y0), (0.5 * s * weight, v)]);
         evaluate(*rhs, out, time(0.5 * s), point);
@@ -75,4 +77,16 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
             }
         }
     }
+}
+
+/// How far to go along a direction that is 1/`ratio` of the state. Truncation errs by about
+/// s²/ratio³ and rounding by ε/s, and an unstable step can magnify the latter 10⁵ times, so s is as
+/// long as keeps the former near 10⁻⁷. A derivative in time is multiplied by hM, and can bear more.
+#[inline(always)]
+fn reach(ratio: f64, in_time: bool, single_precision: bool) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let least = if single_precision { 1.0 / 32.0 } else { 1.0 / 1024.0 };
+    let s = least * 0.5 * ratio * if in_time { 0.5 * ratio } else { 1.0 };
+    // A power of two keeps times exact. `min` drops the NaN of 0/0.
+    f64::from_bits(s.min(0.125).to_bits() & EXPONENT_BITS).max(least)
 }
