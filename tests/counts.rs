@@ -1,0 +1,104 @@
+//! What a step costs, counted and never timed: calls of f, products and allocations.
+
+mod support;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use erk::methods::{etd, lawson, mverk, sverk};
+use erk::nalgebra::DMatrix;
+use erk::{Diagonal, Method, Operator, Problem, Rhs, Steps};
+use support::*;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every call goes to the system's allocator unchanged.
+#[allow(unsafe_code, reason = "an allocator cannot be written without it")]
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// For one step: calls of f, of its derivatives, products by M and by its functions.
+fn work<F: Rhs<f64>>(problem: &mut Problem<DMatrix<f64>, F>, method: impl Method) -> [usize; 4] {
+    let stats = problem.solve(method, &Y3, (0.0, 0.1), Steps::fixed(0.01)).unwrap().stats();
+    assert!(stats.steps == 10 && stats.setups <= 1);
+    [stats.f_calls, stats.derivative_calls, stats.products, stats.applications].map(|count| {
+        assert_eq!(count % 10, 0);
+        count / 10
+    })
+}
+
+fn dense() -> DMatrix<f64> {
+    DMatrix::from_column_slice(3, 3, M3.as_slice())
+}
+
+#[test]
+fn a_step_does_no_more_than_its_formulas() {
+    let calls = Cell::new(0);
+    let mut plain = Problem::new(dense(), |t, y, out| {
+        calls.set(calls.get() + 1);
+        forced(t, y, out);
+    });
+    let mut taylor = Problem::generic(dense(), Forced);
+    for_each!(case in [
+        (mverk::Euler, [1, 0, 0, 1], 0),
+        (mverk::Heun2, [2, 0, 2, 1], 0),
+        (sverk::Heun2, [2, 0, 1, 1], 0),
+        (mverk::Heun3, [3, 1, 4, 1], 2),
+        (sverk::Heun3, [3, 2, 3, 3], 4),
+        (mverk::Rk4, [4, 2, 7, 1], 4),
+        (sverk::Rk4, [4, 5, 5, 2], 15),
+        (mverk::Dopri5, [6, 3, 11, 1], 9),
+        (lawson::Rk4, [4, 0, 0, 4], 0),
+        (etd::Krogstad, [4, 0, 0, 8], 0),
+    ] {
+        let (method, [f, derivatives, products, applications], differences) = case;
+        assert_eq!(work(&mut taylor, method), [f, derivatives, products, applications]);
+        assert_eq!(work(&mut plain, method), [f + differences, 0, products, applications]);
+        assert_eq!(calls.take(), 10 * (f + differences));
+    });
+    let mut jvp = Problem::new(dense(), forced).with_jvp(forced_jvp);
+    assert_eq!(work(&mut jvp, mverk::Heun3), [3, 1, 4, 1]);
+    assert_eq!(work(&mut jvp, sverk::Heun3), [3, 2, 3, 3]);
+}
+
+#[track_caller]
+fn allocates_nothing<M: Operator<Scalar = f64>, F: Rhs<f64>>(
+    mut problem: Problem<M, F>,
+    method: impl Method,
+) {
+    for steps in [Steps::fixed(0.01), Steps::adaptive(1.0, 1.0).first_step(0.01).max_step(0.01)] {
+        let mut stepper = problem.stepper(method, &Y3, (0.0, 1.0), steps).unwrap();
+        // The first step computes the matrix functions.
+        stepper.step().unwrap();
+        let before = ALLOCATIONS.get();
+        assert!(before > 0);
+        for _ in 0..50 {
+            assert!(stepper.step().unwrap());
+        }
+        assert_eq!(ALLOCATIONS.get(), before);
+    }
+}
+
+#[test]
+fn a_step_allocates_nothing() {
+    for_each!(method in [mverk::Heun3, sverk::Heun3, sverk::Dopri5, lawson::Dopri5, etd::Krogstad] {
+        allocates_nothing(Problem::new(M3, forced).with_jvp(forced_jvp), method);
+        allocates_nothing(Problem::new(dense(), forced), method);
+        allocates_nothing(Problem::generic(Diagonal::new(vec![-1.0, -2.0, 0.0]), Forced), method);
+    });
+}

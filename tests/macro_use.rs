@@ -1,0 +1,65 @@
+//! `erk_method!` as users call it, and what it refuses.
+
+use erk::methods::{lawson, mverk, sverk};
+use erk::nalgebra::Matrix1;
+use erk::{Method, Problem, Steps, erk_method};
+
+fn result(method: impl Method) -> f64 {
+    let mut problem =
+        Problem::new(Matrix1::new(-1.0), |t, y: &[f64], out| out[0] = (t * y[0]).sin());
+    problem.solve(method, &[1.0], (0.0, 1.0), Steps::fixed(0.25)).unwrap().final_state()[0]
+}
+
+erk_method!("tableaux/heun3.tab");
+erk_method!(
+    /// With a comment of the caller's.
+    pub Simplified = "tableaux/heun3.tab", family = sverk,
+);
+erk_method!(BesideTheSource = "cases/layouts/latex.tab", family = lawson);
+
+macro_rules! two_stage {
+    ($name:ident, $path:literal, $half:expr) => {
+        erk_method!($name = $path, a = $half * 2);
+    };
+}
+two_stage!(ThroughAMacro, "tableaux/two_stage.tab", 1 - 0.5);
+
+/// Generated code must not depend on what these names mean to the caller.
+#[allow(dead_code, reason = "they are here to get in the way")]
+mod crowded {
+    pub struct Option;
+    pub struct Vector;
+    erk::erk_method!(pub Method = "tableaux/dopri5.tab");
+    erk::erk_method!(pub S = "tableaux/dopri5.tab");
+    erk::erk_method!(pub I = "tableaux/dopri5.tab");
+    erk::erk_method!(#[cfg(any())] pub I = "tableaux/euler.tab");
+}
+
+#[test]
+fn each_form_gives_the_method_it_names() {
+    assert_eq!((Heun3::NAME, Heun3::ORDER, Heun3::EMBEDDED_ORDER), ("Heun3", 3, None));
+    assert_eq!(result(Heun3), result(mverk::Heun3));
+    assert_eq!(result(Simplified), result(sverk::Heun3));
+    assert_ne!(result(Simplified), result(Heun3));
+    assert_eq!(result(BesideTheSource), result(lawson::Kutta3));
+    assert_eq!(result(ThroughAMacro), result(mverk::Heun2));
+    assert_eq!(result(mverk::TwoStage), result(mverk::Midpoint));
+    assert_eq!(
+        [result(crowded::Method), result(crowded::S), result(crowded::I)],
+        [result(mverk::Dopri5); 3]
+    );
+}
+
+#[test]
+fn mistakes_do_not_compile() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
+
+#[test]
+fn every_page_with_rust_in_it_is_a_doctest() {
+    for page in std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()) {
+        let has_rust = std::fs::read_to_string(&page).unwrap().contains("```rust");
+        let name = page.file_name().unwrap().to_str().unwrap();
+        assert!(!has_rust || include_str!("../src/lib.rs").contains(name), "{name}");
+    }
+}

@@ -1,0 +1,3 @@
+erk::erk_method!("../cases/invalid/dopri5_rows_swapped.tab");
+
+fn main() {}

@@ -1,0 +1,3 @@
+erk::erk_method!("../cases/invalid/fehlberg45_digit.tab");
+
+fn main() {}

@@ -1,0 +1,3 @@
+erk::erk_method!("tab/first_moment.tab");
+
+fn main() {}

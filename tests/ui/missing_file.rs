@@ -1,0 +1,3 @@
+erk::erk_method!("/no/such/method.tab");
+
+fn main() {}

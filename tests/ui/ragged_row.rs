@@ -1,0 +1,3 @@
+erk::erk_method!("tab/ragged_row.tab");
+
+fn main() {}

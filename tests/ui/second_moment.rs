@@ -1,0 +1,3 @@
+erk::erk_method!("tab/second_moment.tab");
+
+fn main() {}

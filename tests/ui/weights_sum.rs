@@ -1,0 +1,3 @@
+erk::erk_method!("tab/weights_sum.tab");
+
+fn main() {}

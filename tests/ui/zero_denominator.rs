@@ -1,0 +1,3 @@
+erk::erk_method!("tab/zero_denominator.tab");
+
+fn main() {}
