@@ -33,13 +33,16 @@
 //! number of them.
 
 #[cfg(feature = "sparse")]
+#[doc(no_inline)]
 pub use erk_runtime::nalgebra_sparse;
 #[cfg(feature = "spectral")]
 pub use erk_runtime::spectral;
+#[doc(no_inline)]
+pub use erk_runtime::{Complex, nalgebra};
 pub use erk_runtime::{
-    Complex, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree, MatrixFunctions,
-    Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform,
-    Watch, WithJvp, WithTaylor, nalgebra,
+    Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree, MatrixFunctions, Method,
+    Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform, Watch,
+    WithJvp, WithTaylor,
 };
 
 /// The built-in methods: each file in `tableaux/`, in every family that it suits.
@@ -89,10 +92,18 @@ pub mod __private {
     }
 }
 
-#[cfg(all(doctest, feature = "spectral"))]
-#[doc = include_str!("../docs/spectral.md")]
-mod spectral_page {}
+/// The manual's Rust snippets run as doctests.
+#[cfg(all(doctest, feature = "sparse", feature = "spectral"))]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => { $(#[doc = include_str!($path)] mod $name {})* };
+    }
 
-#[cfg(all(doctest, feature = "sparse"))]
-#[doc = include_str!("../docs/large-systems.md")]
-mod large_systems_page {}
+    pages! {
+        readme "../README.md"
+        large_systems "../docs/large-systems.md"
+        methods "../docs/methods.md"
+        solving "../docs/solving.md"
+        spectral "../docs/spectral.md"
+    }
+}
