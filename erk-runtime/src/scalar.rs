@@ -82,7 +82,11 @@ where
 }
 
 /// `f32` or `f64`.
-pub trait Real: Scalar<Real = Self> + Float + LowerExp {}
+pub trait Real: Scalar<Real = Self> + Float + LowerExp {
+    /// `Complex<Self>`, which generic code cannot otherwise know to be a [`Scalar`].
+    #[doc(hidden)]
+    type Complex: Scalar<Real = Self>;
+}
 
 /// The nearest real of `T`'s precision.
 #[inline(always)]
@@ -115,7 +119,9 @@ macro_rules! lanes {
 
 macro_rules! precision {
     ($real:ident, $real_lanes:tt, $complex_lanes:tt) => {
-        impl Real for $real {}
+        impl Real for $real {
+            type Complex = Complex<$real>;
+        }
         impl Scalar for $real {}
         impl Scalar for Complex<$real> {}
 

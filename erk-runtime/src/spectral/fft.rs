@@ -37,7 +37,7 @@ impl<T: Field> Fft<T> {
         values: &mut [T],
     ) {
         match self {
-            Self::Line(line) => values.copy_from_slice(line.inverse(coefficients, prepare)),
+            Self::Line(line) => values.copy_from_slice(line.inverse(coefficients, Some(prepare))),
             Self::Volume(volume) => volume.inverse(coefficients, prepare, values),
         }
     }
@@ -70,7 +70,7 @@ impl<T: Field> Fft<T> {
     ) {
         match self {
             Self::Line(line) => {
-                map([0, 0], line.inverse(coefficients, &|_, _| {}));
+                map([0, 0], line.inverse(coefficients, None));
                 line.forward(finish, out);
             }
             Self::Volume(volume) => volume.round_trip(coefficients, map, finish, out),

@@ -6,6 +6,8 @@
 mod axis;
 mod fft;
 mod grid;
+mod halving;
+mod lanes;
 mod line;
 mod nonlinearity;
 mod pack;

@@ -7,8 +7,10 @@ use num_complex::Complex;
 use pulp::Arch;
 
 use super::grid::spoil;
+use super::lanes::{Loop, Multiply};
 use super::{Coefficient, Field, Grid, symbol};
 use crate::error::Error;
+use crate::kernel::Isa;
 
 impl<T: Field, const D: usize> Grid<T, D> {
     /// The f of a [`Problem`](crate::Problem) for the term `map(t, x, u)`: it goes from the
@@ -85,7 +87,7 @@ impl<T: Field, const D: usize> Grid<T, D> {
         };
         let finish = |start: usize, row: &mut [Coefficient<T>]| {
             if let Some(multiplier) = multiplier {
-                multiply::<T>(row, &multiplier[start..]);
+                Multiply { row, factors: &multiplier[start..] }.run(Isa::best());
             }
             if *dealiased {
                 axes.dealias(start, row);
@@ -93,13 +95,6 @@ impl<T: Field, const D: usize> Grid<T, D> {
         };
         fft.round_trip(y, &map_line, &finish, out);
     }
-}
-
-fn multiply<T: Field>(row: &mut [Coefficient<T>], factors: &[Coefficient<T>]) {
-    vectorized(
-        #[inline(always)]
-        move || row.iter_mut().zip(factors).for_each(|(c, factor)| *c *= factor),
-    );
 }
 
 /// Lets the compiler use the machine's widest registers for `work`, which changes no result.

@@ -6,12 +6,15 @@
 
 use num_complex::Complex;
 use num_traits::Zero;
+use pulp::Simd;
 
+use super::lanes::{Lanes, Loop, WIDEST};
 use super::{Coefficient, Field};
+use crate::kernel::Isa;
 use crate::scalar::{Real, real};
 
 /// The lines whose columns are written to a slab in one go.
-const RUN: usize = 4;
+const RUN: usize = 8;
 
 /// The sizes on both sides of a transpose.
 #[derive(Clone, Copy)]
@@ -20,8 +23,9 @@ pub(super) struct Layout {
     pub columns: usize,
     /// The length of a line.
     pub n: usize,
-    /// The distance between lines.
+    /// The distance between lines, which is more than their length.
     pub stride: usize,
+    pub isa: Isa,
 }
 
 impl Layout {
@@ -43,70 +47,107 @@ impl Layout {
         first: usize,
         lines: &mut [Coefficient<T>],
     ) {
-        let Self { columns, n, stride } = self;
-        for (k, slab) in slabs.chunks_exact(columns).enumerate() {
-            let (slab, mut lines) = (&slab[first * Self::sharing::<T>()..], &mut *lines);
-            let lines = std::iter::from_fn(|| lines.split_off_mut(..stride));
-            if T::COMPLEX {
-                lines.zip(slab).for_each(|(line, &a)| line[k] = a);
-            } else if k == 0 || 2 * k == n {
-                lines
-                    .zip(pairs(slab))
-                    .for_each(|(line, [a, b])| line[k] = Complex::new(a.re, b.re));
-            } else {
-                for (line, [a, b]) in lines.zip(pairs(slab)) {
-                    line[k] = Complex::new(a.re - b.im, a.im + b.re);
-                    line[n - k] = Complex::new(a.re + b.im, b.re - a.im);
-                }
+        ToLines::<T> { layout: self, slabs, first, lines }.run(self.isa);
+        if T::COMPLEX {
+            return;
+        }
+        // A coefficient that is its own conjugate is taken to be real.
+        for k in [0, self.n / 2].into_iter().filter(|&k| k == 0 || 2 * k == self.n) {
+            for (line, number) in lines.chunks_mut(self.stride).zip(first..) {
+                let [a, b] = self.columns_of::<T>(number).map(|i| slabs[k * self.columns + i]);
+                line[k] = Complex::new(a.re, b.re);
             }
         }
     }
 
-    /// Fills `slabs`, which start with number `first`, from all `lines`.
+    /// Fills `slabs`, which start with number `first`, from all `lines`. Each of those has a copy
+    /// of its first entry after its last.
     pub fn lines_to_slabs<T: Field>(
         self,
         lines: &[Coefficient<T>],
         first: usize,
         slabs: &mut [Coefficient<T>],
     ) {
-        let Self { columns, n, stride } = self;
-        let (count, half) = (slabs.len() / columns, real::<T>(0.5));
-        let width = RUN * Self::sharing::<T>();
-        for (run, lines) in lines.chunks(RUN * stride).enumerate() {
-            for (i, k) in (first..first + count).enumerate() {
-                let mirror = if k == 0 { 0 } else { n - k };
-                let entry = |column: usize| {
-                    let line = &lines[column / Self::sharing::<T>() * stride..][..n];
-                    let (z, w) = (line[k], line[mirror]);
-                    match column % 2 {
-                        _ if T::COMPLEX => z,
-                        0 => Complex::new(z.re + w.re, z.im - w.im) * half,
-                        _ => Complex::new(z.im + w.im, w.re - z.re) * half,
-                    }
-                };
-                let rest = &mut slabs[i * columns..][run * width..columns];
-                // A whole run has a length known at compile time, and so is unrolled.
-                match rest.get_mut(..width) {
-                    Some(whole) => (0..width).for_each(|column| whole[column] = entry(column)),
-                    None => (0..rest.len()).for_each(|column| rest[column] = entry(column)),
-                }
-            }
+        for (run, lines) in lines.chunks(RUN * self.stride).enumerate() {
+            ToSlabs::<T> { layout: self, lines, first: [run * RUN, first], slabs }.run(self.isa);
         }
     }
 }
 
-/// The entries two by two, an odd last one with itself.
-#[inline(always)]
-fn pairs<C: Copy>(mut entries: &[C]) -> impl Iterator<Item = [C; 2]> {
-    std::iter::from_fn(move || {
-        let pair;
-        (pair, entries) = match entries {
-            [a, b, rest @ ..] => ([*a, *b], rest),
-            [a, rest @ ..] => ([*a, *a], rest),
-            [] => return None,
-        };
-        Some(pair)
-    })
+/// With a and b the columns of a line, it gets a + ib at k, and the conjugate of a − ib at n − k.
+struct ToLines<'a, T: Field> {
+    layout: Layout,
+    slabs: &'a [Coefficient<T>],
+    first: usize,
+    lines: &'a mut [Coefficient<T>],
+}
+
+impl<T: Field> Loop for ToLines<'_, T> {
+    #[inline(always)]
+    fn registers<S: Simd>(&mut self, simd: S, mut k: usize) -> usize {
+        let (Layout { columns, n, stride, .. }, width) = (self.layout, Lanes::<T::Real, S>::WIDTH);
+        let count = self.lines.len() / stride;
+        for group in self.slabs[k * columns..].chunks_exact(width * columns) {
+            let mut slabs = [group; WIDEST];
+            for (i, slab) in slabs[..width].iter_mut().enumerate() {
+                *slab = &group[i * columns..][..columns];
+            }
+            for i in 0..count {
+                let line = &mut self.lines[i * stride..][..stride];
+                let [left, right] = self.layout.columns_of::<T>(self.first + i);
+                let a = Lanes::gather(simd, &slabs, left);
+                if T::COMPLEX {
+                    a.store(line, k);
+                } else {
+                    let ib = Lanes::gather(simd, &slabs, right).times_i();
+                    a.plus(ib).store(line, k);
+                    a.minus(ib).mirrored().store(line, n + 1 - k - width);
+                }
+            }
+            k += width;
+        }
+        k
+    }
+}
+
+/// With z a line's entry k and w the conjugate of its entry n − k, a = (z + w)/2, b = i(w − z)/2.
+struct ToSlabs<'a, T: Field> {
+    layout: Layout,
+    lines: &'a [Coefficient<T>],
+    /// The numbers of the first line and of the first slab.
+    first: [usize; 2],
+    slabs: &'a mut [Coefficient<T>],
+}
+
+impl<T: Field> Loop for ToSlabs<'_, T> {
+    #[inline(always)]
+    fn registers<S: Simd>(&mut self, simd: S, mut at: usize) -> usize {
+        let (Layout { columns, n, stride, .. }, width) = (self.layout, Lanes::<T::Real, S>::WIDTH);
+        let (count, half) = (self.lines.len() / stride, real::<T>(0.5));
+        let mut rest = &mut self.slabs[at * columns..];
+        while rest.len() >= width * columns {
+            let mut slabs: [&mut [_]; WIDEST] = Default::default();
+            for slab in &mut slabs[..width] {
+                (*slab, rest) = rest.split_at_mut(columns);
+            }
+            let k = self.first[1] + at;
+            for i in 0..count {
+                let line = &self.lines[i * stride..][..stride];
+                let [left, right] = self.layout.columns_of::<T>(self.first[0] + i);
+                let z = Lanes::load(simd, line, k);
+                if T::COMPLEX {
+                    z.scatter(&mut slabs, left);
+                } else {
+                    let w = Lanes::load(simd, line, n + 1 - k - width).mirrored();
+                    let (z, w) = (z.scaled(half), w.scaled(half));
+                    w.minus(z).times_i().scatter(&mut slabs, right);
+                    z.plus(w).scatter(&mut slabs, left);
+                }
+            }
+            at += width;
+        }
+        at
+    }
 }
 
 /// Makes the coefficients at opposite wavenumbers exact conjugates, in those slabs of a real field

@@ -12,7 +12,7 @@ use rustfft::{FftDirection, FftNum, FftPlanner};
 use super::fft::{LineEdit, RowEdit};
 use super::pack::{Layout, symmetrize};
 use super::{Coefficient, Field};
-use crate::kernel::{Buffer, threads};
+use crate::kernel::{Buffer, Isa, threads};
 use crate::scalar::Real;
 
 /// The lines in one job.
@@ -79,12 +79,13 @@ impl<T: Field> Volume<T> {
         });
         let columns: usize = sizes[..sizes.len() - 1].iter().product();
         // Lines a round distance apart would compete for the same few cache sets.
-        let stride = if n.is_multiple_of(32) { n + 64 / size_of::<Coefficient<T>>() } else { n };
+        let stride = n + if n.is_multiple_of(16) { 64 / size_of::<Coefficient<T>>() } else { 1 };
         let modes = columns * if T::COMPLEX { n } else { n / 2 + 1 };
         let lines = columns.div_ceil(Layout::sharing::<T>()) * stride;
         let tile = lines.min(LINES * stride).max(columns);
+        let layout = Layout { columns, n, stride, isa: Isa::best() };
         Self {
-            passes: Passes { forward, inverse, layout: Layout { columns, n, stride } },
+            passes: Passes { forward, inverse, layout },
             spaces: vec![Space { tile: Buffer::new(2 * tile), scratch: Buffer::new(2 * scratch) }],
             between: Buffer::new(2 * modes.max(lines)),
             lines,
@@ -149,12 +150,7 @@ impl<T: Field> Volume<T> {
                     for (shared, (a, b)) in shared.zip(a.iter().zip(b)) {
                         shared.iter_mut().zip([a, b]).for_each(|(to, u)| *to = u.times(scale));
                     }
-                    let scratch = cast_slice_mut(&mut space.scratch);
-                    passes.forward.last.process_outofplace_with_scratch(
-                        line,
-                        &mut out[..n],
-                        scratch,
-                    );
+                    passes.transform_line(line, out, cast_slice_mut(&mut space.scratch));
                 }
             },
         );
@@ -177,8 +173,7 @@ impl<T: Field> Volume<T> {
             passes.invert_lines(space, out, job * LINES, to.len() / stride, |i, line, scratch| {
                 let columns = passes.layout.columns_of::<T>(job * LINES + i);
                 map(columns.map(|column| column * n), cast_slice_mut(line));
-                let to = &mut to[i * stride..][..n];
-                passes.forward.last.process_outofplace_with_scratch(line, to, scratch);
+                passes.transform_line(line, &mut to[i * stride..], scratch);
             });
         });
         passes.transform_slabs(spaces, lines, finish, out);
@@ -234,6 +229,18 @@ impl<T: Field> Passes<T> {
             self.inverse.last.process_with_scratch(&mut line[..n], scratch);
             take(i, &mut line[..n], scratch);
         }
+    }
+
+    /// Uses up a `line` for its coefficients, with the first one again after the last.
+    fn transform_line(
+        &self,
+        line: &mut [Coefficient<T>],
+        out: &mut [Coefficient<T>],
+        scratch: &mut [Coefficient<T>],
+    ) {
+        let n = line.len();
+        self.forward.last.process_outofplace_with_scratch(line, &mut out[..n], scratch);
+        out[n] = out[0];
     }
 
     /// Fills `out` with the `lines`, transformed along the leading axes and finished.
