@@ -168,11 +168,15 @@ impl Series {
         let mut blocks = weights.chunks(self.powers.len());
         let last = blocks.next_back().unwrap_or_default();
         out.combine(last.iter().copied().zip(&self.powers).rev());
-        if blocks.len() > 0 {
-            left.load(&self.powers[self.powers.len() - 1], &[]);
-        }
-        for block in blocks.rev() {
-            left.multiply(spare, (1.0, out), block, &self.powers);
+        // The factors commute. The power is packed once, unless it is cheaper on the right.
+        let power = &self.powers[self.powers.len() - 1];
+        let on_the_right = blocks.len() > 0 && power.sole_part().is_some();
+        for (turn, block) in blocks.rev().enumerate() {
+            let [first, second] = if on_the_right { [&*out, power] } else { [power, &*out] };
+            if on_the_right || turn == 0 {
+                left.load(first, &[]);
+            }
+            left.multiply(spare, (1.0, second), block, &self.powers);
             std::mem::swap(out, spare);
         }
     }

@@ -16,8 +16,9 @@ use super::{Buffer, Shape, Square, threads};
 const HEIGHT: usize = 2;
 /// The terms of an inner product in one turn of the loop.
 const UNROLL: usize = 4;
-/// The most terms of an inner product taken at once, so that a tile's columns stay in L1.
-const DEPTH: usize = 256;
+/// The most terms of an inner product taken at once. Each further part reads and writes the
+/// result again, which costs more than a tile's columns overflowing L1.
+const DEPTH: usize = 512;
 /// The reals of the left factor that are to stay in L2.
 const BLOCK: usize = 24 << 10;
 /// The rows from which threads pay.
@@ -43,6 +44,7 @@ impl Factor {
 
     /// out = scale·self·right + Σ weights·terms, summed from the last term to the first. Subnormal
     /// results become zero, since they would slow later products a hundredfold on some machines.
+    /// It takes half the time if `right` has a [`sole_part`](Square::sole_part).
     pub fn multiply(
         &self,
         out: &mut Square,
@@ -52,8 +54,24 @@ impl Factor {
     ) {
         #[cfg(test)]
         PRODUCTS.set(PRODUCTS.get() + 1);
+        let (isa, sole_part) = (self.shape.isa, right.sole_part());
         let columns = |start, out: &mut [f64]| {
-            self.shape.isa.run(Multiply { left: self, scale, right, weights, terms, start, out });
+            let left = self;
+            match sole_part {
+                None => isa.run(Multiply::<1> {
+                    left,
+                    scale,
+                    right,
+                    part: 0,
+                    weights,
+                    terms,
+                    start,
+                    out,
+                }),
+                Some(part) => {
+                    isa.run(Multiply::<2> { left, scale, right, part, weights, terms, start, out })
+                }
+            }
         };
         match threads::count(self.shape.rows() >= PARALLEL_ROWS) {
             1 => columns(0, &mut out.reals),
@@ -132,11 +150,13 @@ impl WithSimd for Load<'_> {
     }
 }
 
-/// Some columns of a product.
-struct Multiply<'a> {
+/// Some columns of a product, from every `STEP`th real of `right`. The others are zero.
+struct Multiply<'a, const STEP: usize> {
     left: &'a Factor,
     scale: f64,
     right: &'a Square,
+    /// The first real of a column that counts.
+    part: usize,
     weights: &'a [f64],
     terms: &'a [Square],
     /// Where `out` starts among the reals of the whole result.
@@ -144,7 +164,7 @@ struct Multiply<'a> {
     out: &'a mut [f64],
 }
 
-impl Multiply<'_> {
+impl<const STEP: usize> Multiply<'_, STEP> {
     /// The tiles of some `registers` of `W` columns.
     #[inline(always)]
     fn tiles<S: Simd, const W: usize>(
@@ -176,8 +196,8 @@ impl Multiply<'_> {
     ) {
         let (depth, stride) = (self.left.shape.rows(), self.left.shape.stride());
         let panel = cast_slice::<_, S::f64s>(&self.left.panels)[top * depth..].as_chunks::<H>().0;
-        let panel = &panel[inner.clone()];
-        let right = &self.right.reals[self.start + at + inner.start..];
+        let panel = &panel[inner.start + self.part..inner.end];
+        let right = &self.right.reals[self.start + at + inner.start + self.part..];
         let mut columns = [right; W];
         for (j, column) in columns.iter_mut().enumerate() {
             *column = &right[j * stride..][..panel.len()];
@@ -185,12 +205,13 @@ impl Multiply<'_> {
 
         let mut tile = [[simd.splat_f64s(0.0); H]; W];
         let mut k = 0;
-        while k + UNROLL <= panel.len() {
-            advance::<S, H, W, UNROLL>(simd, &mut tile, panel, &columns, k);
-            k += UNROLL;
+        while k + (UNROLL - 1) * STEP < panel.len() {
+            advance::<S, H, W, UNROLL, STEP>(simd, &mut tile, panel, &columns, k);
+            k += UNROLL * STEP;
         }
-        for k in k..panel.len() {
-            advance::<S, H, W, 1>(simd, &mut tile, panel, &columns, k);
+        while k < panel.len() {
+            advance::<S, H, W, 1, STEP>(simd, &mut tile, panel, &columns, k);
+            k += STEP;
         }
 
         let scale = simd.splat_f64s(self.scale);
@@ -221,17 +242,18 @@ impl Multiply<'_> {
 
 /// Adds `U` terms from the `k`th on to each inner product of a tile.
 #[inline(always)]
-fn advance<S: Simd, const H: usize, const W: usize, const U: usize>(
+fn advance<S: Simd, const H: usize, const W: usize, const U: usize, const STEP: usize>(
     simd: S,
     tile: &mut [[S::f64s; H]; W],
     panel: &[[S::f64s; H]],
     columns: &[&[f64]; W],
     k: usize,
 ) {
+    let end = k + (U - 1) * STEP + 1;
     for u in 0..U {
-        let left = panel[k..k + U][u];
+        let left = panel[k..end][u * STEP];
         for j in 0..W {
-            let entry = simd.splat_f64s(columns[j][k..k + U][u]);
+            let entry = simd.splat_f64s(columns[j][k..end][u * STEP]);
             for i in 0..H {
                 tile[j][i] = simd.mul_add_e_f64s(left[i], entry, tile[j][i]);
             }
@@ -257,7 +279,7 @@ fn add<S: Simd, const H: usize, const W: usize>(
     }
 }
 
-impl WithSimd for Multiply<'_> {
+impl<const STEP: usize> WithSimd for Multiply<'_, STEP> {
     type Output = ();
 
     #[inline(always)]
@@ -265,6 +287,7 @@ impl WithSimd for Multiply<'_> {
         let (depth, stride) = (self.left.shape.rows(), self.left.shape.stride());
         let total = depth.div_ceil(S::F64_LANES);
         let step = if depth <= DEPTH { depth } else { depth.div_ceil(depth.div_ceil(DEPTH)) };
+        let step = step.next_multiple_of(STEP);
         let block = (BLOCK / (step * S::F64_LANES)).next_multiple_of(HEIGHT);
         let columns = self.out.len() / stride;
         let mut inner = 0..step;
@@ -285,6 +308,37 @@ impl WithSimd for Multiply<'_> {
                 rows = rows.end..total.min(rows.end + block);
             }
             inner = inner.end..depth.min(inner.end + step);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex;
+
+    use super::*;
+    use crate::kernel::Isa;
+    use crate::kernel::sweep::testing::sample;
+
+    #[test]
+    fn a_right_factor_with_one_part_or_both_gives_the_plain_product() {
+        let small = Isa::all().into_iter().flat_map(|isa| [1, 2, 5, 14].map(|n| (n, isa)));
+        for (n, isa) in small.chain([(DEPTH / 2 + 1, Isa::best())]) {
+            let a = Square::from_columns(n, &sample::<Complex<f64>>(n * n, 1), isa);
+            let mut left = Factor::new(a.shape());
+            left.load(&a, &[]);
+            for sole_part in [None, Some(0), Some(1)] {
+                let (mut b, mut out) = (a.clone(), a.clone());
+                if let Some(part) = sole_part {
+                    b.reals.iter_mut().skip(1 - part).step_by(2).for_each(|x| *x = -0.0);
+                }
+                assert_eq!(b.sole_part(), sole_part);
+                left.multiply(&mut out, (1.0, &b), &[], &[]);
+                for (i, j) in (0..n).flat_map(|i| [(i, i), (i, n - 1 - i)]) {
+                    let sum: Complex<f64> = (0..n).map(|k| a.entry(i, k) * b.entry(k, j)).sum();
+                    assert!((out.entry(i, j) - sum).norm() < 1e-15 * n as f64, "n = {n}");
+                }
+            }
         }
     }
 }

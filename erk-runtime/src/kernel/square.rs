@@ -91,8 +91,36 @@ impl Square {
 
     #[inline(always)]
     pub fn entry(&self, i: usize, j: usize) -> Complex<f64> {
-        let column = self.column(j);
-        if self.shape.parts == 1 { column[i].into() } else { cast_slice(column)[i] }
+        self.entries()(i, j)
+    }
+
+    /// [`entry`](Self::entry) for many calls, with the layout looked up once.
+    #[inline(always)]
+    pub fn entries(&self) -> impl Fn(usize, usize) -> Complex<f64> + Copy {
+        let (reals, stride, complex) = (&*self.reals, self.shape.stride(), self.shape.parts == 2);
+        move |i, j| match complex {
+            true => Complex::new(reals[j * stride + 2 * i], reals[j * stride + 2 * i + 1]),
+            false => reals[j * stride + i].into(),
+        }
+    }
+
+    /// For a complex matrix that is all real (0) or all imaginary (1), the part that it has. The
+    /// powers of i·H for a real H are such, as in Schrödinger's equation.
+    pub fn sole_part(&self) -> Option<usize> {
+        if self.shape.parts == 1 {
+            return None;
+        }
+        let mut found = [false; 2];
+        for column in self.columns() {
+            let merge =
+                |[re, im]: [u64; 2], z: &[f64; 2]| [re | z[0].to_bits(), im | z[1].to_bits()];
+            let bits = column.as_chunks().0.iter().fold([0; 2], merge);
+            found = [0, 1].map(|part| found[part] || f64::from_bits(bits[part]) != 0.0);
+            if found == [true; 2] {
+                return None;
+            }
+        }
+        Some(found[1].into())
     }
 
     /// The real parts of the diagonal.

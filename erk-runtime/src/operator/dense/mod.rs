@@ -70,7 +70,8 @@ impl<T: Scalar> Dense<T> {
         self.action.get_or_insert_with(|| {
             let spectrum = self.spectrum.get_or_init(|| {
                 let (n, m) = (self.m.dimension(), self.m.packed.unpack());
-                let entry = |i, j| T::narrow(m.entry(i, j));
+                let entries = m.entries();
+                let entry = move |i, j| T::narrow(entries(i, j));
                 Spectrum::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
             });
             let mut action = Action::new(self.m.clone(), *spectrum);
