@@ -14,6 +14,7 @@ mod value;
 
 use self::balance::Scaling;
 use self::chain::Chain;
+pub(crate) use self::complex_form::fold;
 use self::series::Series;
 use self::store::Store;
 use crate::error::{Error, ErrorKind};
@@ -32,7 +33,7 @@ pub(crate) fn evaluate(
     epsilon: f64,
     emit: &mut dyn FnMut(usize, &Square),
 ) -> Result<(), Error> {
-    if let Some(folded) = complex_form::fold(&m) {
+    if let Some(folded) = fold(m.shape(), |j| m.column(j)) {
         return evaluate(folded, functions, h, epsilon, &mut |index, function| {
             complex_form::unfold(function, &mut m);
             emit(index, &m);

@@ -29,7 +29,8 @@ pub(crate) fn reduce<R: Copy + Default + Send>(
         return piece(0..len);
     }
     let (length, mut values) = (piece_length(len), [R::default(); PIECES]);
-    let jobs = (0..len).step_by(length).zip(&mut values);
+    // Last first: updates run forwards, so each pass starts on what the one before left in cache.
+    let jobs = (0..len).step_by(length).zip(&mut values).rev();
     threads::for_each(threads::count(len >= THREADED), jobs, |(start, value)| {
         *value = piece(start..len.min(start + length));
     });

@@ -28,8 +28,12 @@ impl<T: Scalar> Matrix<T> {
         let suspects = if all_finite(entries) { &[] } else { entries };
         let located = |(at, &entry)| (at % shape.0, at / shape.0, entry);
         check_entries(shape, suspects.iter().enumerate().map(located))?;
-        let packed = Packed::new(&Square::from_columns(shape.0, entries, isa), 0.0);
-        Ok(Self { work: Work::new(&packed), packed: Arc::new(packed) })
+        Ok(Self::pack(&Square::from_columns(shape.0, entries, isa)))
+    }
+
+    pub(super) fn pack(m: &Square) -> Self {
+        let packed = Packed::new(m, 0.0);
+        Self { work: Work::new(&packed), packed: Arc::new(packed) }
     }
 
     pub(crate) fn norm(&self) -> f64 {

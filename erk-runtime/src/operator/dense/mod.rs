@@ -1,6 +1,7 @@
 //! A dense M of a size known at run time. Its functions are formed, unless it is so large and the
 //! solve so short that their action is cheaper.
 
+mod folded;
 mod matrix;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
 
+use self::folded::Folded;
 pub(crate) use self::matrix::Matrix;
 use super::{Engine, Operator, Tally};
 use crate::action::{self, Action, Product, Spectrum};
@@ -39,7 +41,7 @@ impl<T: Scalar> Operator for DMatrix<T> {
     type Engine = Dense<T>;
 
     fn into_engine(self) -> Result<Dense<T>, Error> {
-        Matrix::new(self.shape(), self.as_slice(), Isa::best()).map(Dense::new)
+        Dense::new(&self, Isa::best())
     }
 }
 
@@ -47,6 +49,7 @@ impl<T: Scalar> Operator for DMatrix<T> {
 #[derive(Clone)]
 pub struct Dense<T: Scalar> {
     m: Matrix<T>,
+    folded: Option<Box<Folded<T>>>,
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
     action: Option<Box<Action<Matrix<T>>>>,
@@ -57,13 +60,17 @@ pub struct Dense<T: Scalar> {
 pub enum Tables<T: Scalar> {
     /// As matrices.
     Formed(Vec<Packed<T>>),
+    /// As complex matrices of half the size.
+    Folded(folded::Tables<T>),
     /// As what their action needs.
     Unformed(Box<action::Tables>),
 }
 
 impl<T: Scalar> Dense<T> {
-    fn new(m: Matrix<T>) -> Self {
-        Self { m, spectrum: Arc::default(), action: None, tolerance: 0.0 }
+    fn new(entries: &DMatrix<T>, isa: Isa) -> Result<Self, Error> {
+        let m = Matrix::new(entries.shape(), entries.as_slice(), isa)?;
+        let folded = Folded::new(m.dimension(), entries.as_slice(), isa).map(Box::new);
+        Ok(Self { m, folded, spectrum: Arc::default(), action: None, tolerance: 0.0 })
     }
 
     fn action(&mut self) -> &mut Action<Matrix<T>> {
@@ -114,10 +121,13 @@ impl<T: Scalar> Engine for Dense<T> {
     }
 
     fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
-        let shape = self.m.packed.shape();
-        if shape.n < LEAST_FOR_ACTION {
+        if self.dimension() < LEAST_FOR_ACTION {
             return 0.0;
         }
+        let (shape, table_bytes) = match &self.folded {
+            Some(folded) => (folded.packed().shape(), folded.packed().bytes()),
+            None => (self.m.packed.shape(), self.m.packed.bytes()),
+        };
         let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
         let by_vector = self.m.packed.bytes() as f64 / BYTES;
         let action = self.action();
@@ -125,7 +135,8 @@ impl<T: Scalar> Engine for Dense<T> {
         let per_step = action.products_per_step(functions, h);
         let on_axis = self.spectrum.get().is_some_and(|spectrum| spectrum.axis.is_some());
         let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
-        let formed = functions.iter().map(|function| function.uses as f64).sum::<f64>() * by_vector;
+        let uses: f64 = functions.iter().map(|function| function.uses as f64).sum();
+        let formed = uses * (table_bytes as f64 / BYTES);
         f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
     }
 
@@ -139,16 +150,17 @@ impl<T: Scalar> Engine for Dense<T> {
         h: f64,
         form: bool,
     ) -> Result<Tables<T>, Error> {
-        Ok(if form {
-            Tables::Formed(self.m.form(functions, h, Packed::new)?)
-        } else {
-            Tables::Unformed(Box::new(self.action().tabulate(functions, h, form)?))
+        Ok(match &self.folded {
+            _ if !form => Tables::Unformed(Box::new(self.action().tabulate(functions, h, form)?)),
+            Some(folded) => Tables::Folded(folded.form(functions, h)?),
+            None => Tables::Formed(self.m.form(functions, h, Packed::new)?),
         })
     }
 
     fn bytes(tables: &Tables<T>) -> usize {
         match tables {
             Tables::Formed(matrices) => matrices.iter().map(Packed::bytes).sum(),
+            Tables::Folded(matrices) => matrices.iter().map(Packed::bytes).sum(),
             Tables::Unformed(tables) => Action::<Matrix<T>>::bytes(tables),
         }
     }
@@ -170,6 +182,11 @@ impl<T: Scalar> Engine for Dense<T> {
             Tables::Formed(matrices) => {
                 let terms = terms.map(|(index, weight, v)| (index, weight, v.padded()));
                 self.m.work.apply(matrices, &terms, out);
+            }
+            Tables::Folded(matrices) => {
+                let folded = self.folded.as_mut().expect("only a folded M has folded tables");
+                // A copy, so that the other paths need not keep the terms in memory.
+                folded.apply(matrices, out, &{ terms });
             }
             Tables::Unformed(tables) => self.act(tables, out, terms, tally),
         }

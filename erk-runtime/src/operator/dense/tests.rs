@@ -69,7 +69,7 @@ fn check_sizes<T: Scalar>() {
         for complex in [false, T::COMPLEX] {
             let m = sample::<T>(n, n, complex);
             for isa in Isa::all() {
-                check(Dense::new(Matrix::new((n, n), m.as_slice(), isa).unwrap()), &m, true);
+                check(Dense::new(&m, isa).unwrap(), &m, true);
             }
         }
     }
@@ -94,6 +94,28 @@ fn a_matrix_of_several_cache_blocks_agrees_with_plain_arithmetic() {
     check(m.clone().into_engine().unwrap(), &m, true);
     let m = sample::<f64>(523, 523, false);
     check(m.clone().into_engine().unwrap(), &m, true);
+}
+
+fn check_real_form<T: Scalar>(n: usize) {
+    let (z, identity) = (sample::<C>(n, n, true) / C::from(2.0), DMatrix::identity(2, 2));
+    let real = identity.kronecker(&z.map(|z| z.re));
+    let imaginary = dmatrix![0.0, -1.0; 1.0, 0.0].kronecker(&z.map(|z| z.im));
+    let mut near = &real + &imaginary;
+    near[(2 * n - 1, 2 * n - 1)] += 1e-6;
+    for (m, folds) in [(&real + &imaginary, true), (real, true), (imaginary, true), (near, false)] {
+        let m = m.map(|x| T::narrow(x.into()));
+        for isa in Isa::all() {
+            let engine = Dense::new(&m, isa).unwrap();
+            assert_eq!(engine.folded.is_some(), folds);
+            check(engine, &m, true);
+        }
+    }
+}
+
+#[test]
+fn the_real_form_of_a_complex_matrix_agrees_with_plain_arithmetic() {
+    check_real_form::<f64>(33);
+    check_real_form::<f32>(48);
 }
 
 #[test]
