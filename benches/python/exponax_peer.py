@@ -9,7 +9,7 @@ from periodic import problem
 
 
 def steps(data: Data) -> Job:
-    jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]
+    jax.config.update("jax_enable_x64", True)
     periodic = problem(data, jnp.fft)
     stepper = exponax.etdrk.ETDRK4(data.end / data.steps, jnp.asarray(periodic.symbol), periodic.f)
     initial = jnp.asarray(periodic.initial)

@@ -109,6 +109,8 @@ fn declare(head: &Head, card: &str, members: &TokenStream) -> TokenStream {
             const _: () = {
                 use #erk::__private::generated::*;
 
+                #[allow(clippy::approx_constant, clippy::excessive_precision)]
+                #[allow(clippy::unreadable_literal)]
                 impl Method for This {
                     const NAME: &'static str = #text;
                     #members

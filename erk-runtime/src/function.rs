@@ -20,7 +20,7 @@ pub struct Function {
     pub uses: usize,
 }
 
-/// Stands for the identity matrix in a [`Term`].
+/// Stands for the identity matrix in a `Term`.
 pub const I: usize = usize::MAX;
 
 /// (function, weight, v), for weight·function(hM)·v. The function is an index into the method's

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-import mpmath as mp  # type: ignore[import-untyped]
+import mpmath as mp
 
 Rows = list[list[complex]]
 ORDERS = (0, 1, 3, 6)

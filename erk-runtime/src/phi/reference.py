@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 
-import mpmath  # type: ignore[import-untyped]
+import mpmath
 
 
 def arguments() -> Iterator[complex]:
