@@ -11,7 +11,7 @@ use crate::report::duration;
 /// A turn lasts this long, so that most of a quick contender's runs find the caches warm.
 const TURN: f64 = 0.01;
 /// Rounds go on for this long, and there are at least `ROUNDS`.
-const RACE: f64 = 1.0;
+const RACE: f64 = 4.0;
 const ROUNDS: usize = 3;
 
 /// One timed run and its result.
@@ -115,7 +115,7 @@ pub fn race<'a>(
         |(Contender { solver, detail, .. }, times, error): (Contender, Vec<f64>, f64)| {
             let (runs, seconds) = (times.len(), median(times));
             println!(
-                "    {solver:<16}{:>9}  error {error:<8.1e}{runs:>6} runs  {detail}",
+                "    {solver:<20}{:>9}  error {error:<8.1e}{runs:>6} runs  {detail}",
                 duration(seconds)
             );
             (solver, seconds)

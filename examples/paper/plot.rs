@@ -85,9 +85,9 @@ fn draw(
     Ok(())
 }
 
-/// The whole decades that hold `values`.
+/// The whole decades that hold `values`, and a margin so that both ends get a label.
 fn decades(values: &[f64]) -> Range<f64> {
     let logs = values.iter().map(|value| value.max(1e-17).log10());
     let (low, high) = (logs.clone().fold(f64::MAX, f64::min), logs.fold(f64::MIN, f64::max));
-    10_f64.powf(low.floor())..10_f64.powf(high.ceil())
+    10_f64.powf(low.floor() - 0.01)..10_f64.powf(high.ceil() + 0.01)
 }

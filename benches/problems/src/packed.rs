@@ -3,13 +3,11 @@
 
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use nalgebra::DMatrix;
 use pulp::{Arch, Simd, WithSimd};
 
-/// Independent sums, enough to keep two fused multiply–add units busy.
-const SUMS: usize = 8;
-/// The rows of a panel: eight AVX2 registers, or four of AVX-512 for two columns at a time.
+/// The rows of a panel: eight registers of AVX2, or four of AVX-512.
 const HEIGHT: usize = 32;
 
 /// A vector that starts on a cache line and is padded with zeros to whole panels.
@@ -87,39 +85,37 @@ impl Packed {
     /// The same, for a caller that has already chosen its instructions.
     #[inline(always)]
     pub fn product_with<const ADD: bool, S: Simd>(&self, simd: S, v: &[f64], out: &mut [f64]) {
-        let panels = self.panels.chunks_exact(HEIGHT * self.columns);
-        for (panel, out) in panels.zip(out.chunks_mut(HEIGHT)) {
-            let mut registers = [simd.splat_f64s(0.0); HEIGHT];
-            let sums = &mut registers[..SUMS.max(HEIGHT / S::F64_LANES)];
-            accumulate(simd, cast_slice(panel), &v[..self.columns], sums);
-            let sums: &[f64] = &cast_slice_mut(sums)[..HEIGHT];
+        match S::F64_LANES {
+            8 => self.panels::<ADD, S, { HEIGHT / 8 }>(simd, v, out),
+            4 => self.panels::<ADD, S, { HEIGHT / 4 }>(simd, v, out),
+            2 => self.panels::<ADD, S, { HEIGHT / 2 }>(simd, v, out),
+            _ => self.panels::<ADD, S, HEIGHT>(simd, v, out),
+        }
+    }
+
+    /// The product, with a panel's sums in `R` registers.
+    #[inline(always)]
+    fn panels<const ADD: bool, S: Simd, const R: usize>(
+        &self,
+        simd: S,
+        v: &[f64],
+        out: &mut [f64],
+    ) {
+        let mut columns = cast_slice(&self.panels).as_chunks::<R>().0;
+        for out in out.chunks_mut(HEIGHT) {
+            let panel = columns.split_off(..self.columns).unwrap_or_default();
+            let mut sums = [simd.splat_f64s(0.0); R];
+            for (column, &v) in panel.iter().zip(v) {
+                for r in 0..R {
+                    sums[r] = simd.mul_add_e_f64s(column[r], simd.splat_f64s(v), sums[r]);
+                }
+            }
             // A whole panel has a known length, which lets its sums stay in registers.
             match <&mut [f64; HEIGHT]>::try_from(&mut *out) {
-                Ok(whole) => store::<ADD>(whole, sums),
-                Err(_) => store::<ADD>(out, sums),
+                Ok(whole) => store::<ADD>(whole, cast_slice(&sums)),
+                Err(_) => store::<ADD>(out, cast_slice(&{ sums })),
             }
         }
-    }
-}
-
-/// Leaves panel·v in the first `HEIGHT` lanes of `sums`.
-#[inline(always)]
-fn accumulate<S: Simd>(simd: S, panel: &[S::f64s], v: &[f64], sums: &mut [S::f64s]) {
-    let tall = HEIGHT / S::F64_LANES;
-    let (blocks, factors) = (panel.chunks_exact(sums.len()), v.chunks_exact(sums.len() / tall));
-    let (last_block, last_factor) = (blocks.remainder(), factors.remainder());
-    for (block, v) in blocks.zip(factors) {
-        for (r, sum) in sums.iter_mut().enumerate() {
-            *sum = simd.mul_add_e_f64s(block[r], simd.splat_f64s(v[r / tall]), *sum);
-        }
-    }
-    for (column, &v) in last_block.chunks_exact(tall).zip(last_factor) {
-        for r in 0..tall {
-            sums[r] = simd.mul_add_e_f64s(column[r], simd.splat_f64s(v), sums[r]);
-        }
-    }
-    for r in tall..sums.len() {
-        sums[r % tall] = simd.add_f64s(sums[r % tall], sums[r]);
     }
 }
 

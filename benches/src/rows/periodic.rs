@@ -23,6 +23,8 @@ struct Case {
     problem: Periodic,
     steps: usize,
     goal: Goal,
+    /// What f gives at the start.
+    initial_f: Goal,
 }
 
 impl Case {
@@ -35,7 +37,8 @@ impl Case {
     ) -> Result<Self> {
         let key = format!("{name} on {} points", problem.initial.len());
         let reference = bench.cache.reference(&key, || problem.reference(1e-2 * error))?;
-        Ok(Self { name, problem, steps, goal: Goal { reference, error } })
+        let initial_f = Goal { reference: problem.initial_f(), error: 1e-12 };
+        Ok(Self { name, problem, steps, goal: Goal { reference, error }, initial_f })
     }
 
     fn initial_modes<const D: usize>(&self, grid: &mut Grid<f64, D>) -> Result<Vec<Complex<f64>>> {
@@ -61,6 +64,24 @@ impl Case {
         })
     }
 
+    /// The floor for a step: its four calls of f, with nothing between them.
+    fn floor<const D: usize>(
+        &self,
+        mut grid: Grid<f64, D>,
+        mut f: impl FnMut(f64, &Modes, &mut Modes),
+    ) -> Result<impl FnMut() -> Result<Run>> {
+        let y0 = self.initial_modes(&mut grid)?;
+        let mut out = y0.clone();
+        Ok(move || {
+            let out = &mut out;
+            let calls = || {
+                (0..4 * self.steps).for_each(|_| f(0.0, black_box(&y0), black_box(&mut *out)));
+                Ok(out)
+            };
+            Run::time(calls, |out| grid.values(out).unwrap_or_default())
+        })
+    }
+
     fn python<'a>(
         &'a self,
         bench: &'a Bench,
@@ -73,35 +94,33 @@ impl Case {
     }
 }
 
+const FLOOR: &str = "four calls of f";
+const METHOD: &str = "etd::CoxMatthews4";
+
 pub fn ks(bench: &Bench) -> Result<Vec<Verdict>> {
     let mut verdicts = Vec::new();
     for (n, lead) in [(128, 10.0), (1024, 4.0)] {
         let case = Case::new(bench, "ks", Periodic::ks(n), 960, 1e-5)?;
-        let mut grid = Grid::<f64, 1>::new([n], [case.problem.period])?;
+        let grid = Grid::<f64, 1>::new([n], [case.problem.period])?;
         let m = grid.operator(|[k]| k * k - k.powi(4))?;
-        let mut f = grid.nonlinearity_with(|[k]| Complex::new(0.0, -0.5 * k), |_, _, u| u * u)?;
-        let erk = case.erk(grid.clone(), m, f.clone())?;
+        let f = grid.nonlinearity_with(|[k]| Complex::new(0.0, -0.5 * k), |_, _, u| u * u)?;
+        let mut erk = case.erk(grid.clone(), m, f.clone())?;
 
-        let y0 = case.initial_modes(&mut grid)?;
-        let exact = Goal { reference: case.problem.initial_f(), error: 1e-12 };
-        let floor = || {
-            let mut out = y0.clone();
-            let calls = || {
-                (0..4 * case.steps).for_each(|_| f(0.0, black_box(&y0), black_box(&mut out)));
-                Ok(out)
-            };
-            Run::time(calls, |out| grid.values(&out).unwrap_or_default())
-        };
-
+        // Two races, so that Python's long turns do not come between erk and its floor.
         let what = format!("a step, N = {n}");
         let contenders = [
-            Some(Contender::new("erk", "etd::CoxMatthews4", &case.goal, erk)),
-            Some(Contender::new("four calls of f", "", &exact, floor)),
+            Contender::new("erk", METHOD, &case.goal, &mut erk),
+            Contender::new(FLOOR, "", &case.initial_f, case.floor(grid, f)?),
+        ];
+        let standings = race(&what, case.steps, contenders)?;
+        verdicts.push(Verdict::ratio(&what, &standings, FLOOR, Target::Within(1.3)));
+
+        let contenders = [
+            Some(Contender::new("erk", METHOD, &case.goal, erk)),
             case.python(bench, "exponax", "ETDRK4"),
             case.python(bench, "rkstiff", "ETD4"),
         ];
         let standings = race(&what, case.steps, contenders.into_iter().flatten())?;
-        verdicts.push(Verdict::ratio(&what, &standings, "four calls of f", Target::Within(1.3)));
         verdicts.push(Verdict::ratio(&what, &standings, "exponax", Target::Faster(lead)));
     }
     Ok(verdicts)
@@ -109,24 +128,39 @@ pub fn ks(bench: &Bench) -> Result<Vec<Verdict>> {
 
 pub fn allen_cahn(bench: &Bench) -> Result<Vec<Verdict>> {
     const PAIR: &str = "erk, two threads";
+    const TWINS: &str = "two solves at once";
     let case = Case::new(bench, "spectral-2d", Periodic::allen_cahn(512), 10, 1e-4)?;
-    let erk = || {
-        let grid = Grid::<f64, 2>::new([case.problem.n; 2], [case.problem.period; 2])?;
-        let m = grid.operator(|[kx, ky]| 1.0 - 0.005 * (kx * kx + ky * ky))?;
-        let f = grid.nonlinearity(|_, _, u| -u * u * u);
-        case.erk(grid, m, f)
-    };
-    let pool = ThreadPoolBuilder::new().num_threads(2).build()?;
-    let (alone, mut pair) = (erk()?, pool.install(erk)?);
+    let grid = Grid::<f64, 2>::new([case.problem.n; 2], [case.problem.period; 2])?;
+    let m = grid.operator(|[kx, ky]| 1.0 - 0.005 * (kx * kx + ky * ky))?;
+    let f = grid.nonlinearity(|_, _, u| -u * u * u);
+    let erk = || case.erk(grid.clone(), m.clone(), f.clone());
+
     let contenders = [
-        Some(Contender::new("erk", "etd::CoxMatthews4", &case.goal, alone)),
-        Some(Contender::new(PAIR, "etd::CoxMatthews4", &case.goal, || pool.install(&mut pair))),
+        Some(Contender::new("erk", METHOD, &case.goal, erk()?)),
+        Some(Contender::new(FLOOR, "", &case.initial_f, case.floor(grid.clone(), f.clone())?)),
         case.python(bench, "exponax", "ETDRK4"),
     ];
     let standings = race("a step", case.steps, contenders.into_iter().flatten())?;
+    let against_exponax = Verdict::ratio("a step", &standings, "exponax", Target::Faster(2.0));
+
+    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
+    let (two, one) = (pool(2)?, pool(1)?);
+    let [mut pair, mut first, mut second] = [erk()?, erk()?, erk()?];
+    // The most that two cores give: they share nothing but the machine.
+    let twins = || {
+        let (a, b) = std::thread::scope(|scope| {
+            let other = scope.spawn(|| one.install(&mut second));
+            (first(), other.join().expect("a solve does not panic"))
+        });
+        let (a, b) = (a?, b?);
+        Ok(Run { seconds: (a.seconds + b.seconds) / 4.0, ..b })
+    };
+    let contenders = [
+        Contender::new("erk", METHOD, &case.goal, erk()?),
+        Contender::new(PAIR, METHOD, &case.goal, || two.install(&mut pair)),
+        Contender::new(TWINS, "half the time of each", &case.goal, twins),
+    ];
+    let standings = race("a step", case.steps, contenders)?;
     let gain = standings.of("erk").zip(standings.of(PAIR)).map(|(one, two)| one / two);
-    Ok(vec![
-        Verdict::ratio("a step", &standings, "exponax", Target::Faster(2.0)),
-        Verdict::new("two threads, against one", gain, Target::Faster(1.6)),
-    ])
+    Ok(vec![against_exponax, Verdict::new("two threads, against one", gain, Target::Faster(1.6))])
 }

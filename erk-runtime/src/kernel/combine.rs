@@ -11,12 +11,14 @@ use crate::scalar::{Element, Scalar, real};
 const CHUNK: usize = 8;
 /// Up to this many reals, a call costs a good part of a pass.
 const SHORT: usize = 512;
+/// The same for `memset`, whose stores are wider than those of a default build.
+const SHORT_FILL: usize = 64;
 
 /// out = 0.
 #[inline(always)]
 pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
     let (out, zero) = (out.padded_mut(), real::<T>(0.0));
-    if out.len() > SHORT {
+    if out.len() > SHORT_FILL {
         return out.fill(zero);
     }
     for chunk in out.as_chunks_mut::<CHUNK>().0 {

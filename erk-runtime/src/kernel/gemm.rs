@@ -21,8 +21,8 @@ const UNROLL: usize = 4;
 const DEPTH: usize = 512;
 /// The reals of the left factor that are to stay in L2.
 const BLOCK: usize = 24 << 10;
-/// The rows from which threads pay.
-const PARALLEL_ROWS: usize = 96;
+/// The rows from which threads pay: a smaller product is over before a sleeping thread wakes.
+const PARALLEL_ROWS: usize = 192;
 /// The columns that a thread takes at a time.
 const JOB_COLUMNS: usize = 6 * Shape::COLUMNS;
 
