@@ -75,11 +75,10 @@ where
     /// The error of adaptive steps over their tolerance.
     fn adaptive(&self) -> Column {
         let cell = |trial: Trial<'_>| {
-            let ratio = |tolerance| match trial(Steps::adaptive(tolerance, tolerance)).0 / tolerance
-            {
-                ratio @ 10.0.. => format!("{ratio:.0}"),
-                ratio @ 0.1.. => format!("{ratio:.1}"),
-                ratio => format!("{ratio:.0e}"),
+            let ratio = |tolerance| {
+                let ratio = trial(Steps::adaptive(tolerance, tolerance)).0 / tolerance;
+                let decimals = (0.95 / ratio).log10().ceil().clamp(0.0, 16.0) as usize;
+                format!("{ratio:.decimals$}")
             };
             TOLERANCES.map(ratio).join(", ")
         };

@@ -8,10 +8,8 @@ use quote::{format_ident, quote};
 /// The statements, or `None` if a constant is beyond `f64`.
 pub fn body(plan: &Plan) -> Option<TokenStream> {
     let printer = Printer { names: plan.instructions.iter().map(|i| name(i.slot)).collect(), plan };
-    let statements = plan.instructions.iter().zip(&printer.names).skip(2);
-    let statements: Option<Vec<_>> =
-        statements.map(|(i, out)| printer.statement(&i.op, out)).collect();
-    let statements = statements?;
+    let statements = (2..plan.instructions.len()).map(|value| printer.statement(value));
+    let statements = statements.collect::<Option<Vec<_>>>()?;
 
     let buffers = (0..plan.buffers).map(|buffer| name(Slot::Buffer(buffer)));
     let count = Literal::usize_unsuffixed(plan.buffers);
@@ -46,17 +44,27 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn statement(&self, op: &Op, out: &Ident) -> Option<TokenStream> {
-        Some(match op {
+    fn statement(&self, value: Value) -> Option<TokenStream> {
+        let (before, this) = (&self.plan.instructions[value - 1], &self.plan.instructions[value]);
+        let out = &self.names[value];
+        Some(match &this.op {
             Op::State => quote!(),
+            Op::Product(_) if this.paired => quote!(),
             Op::Eval { node, state } => {
                 let (node, state) = (constant(node)?, &self.names[*state]);
                 quote!(s.f(#out, #node, #state);)
             }
-            Op::Product(value) => {
-                let value = &self.names[*value];
-                quote!(s.product(#out, #value);)
-            }
+            &Op::Product(operand) => match before.op {
+                Op::Product(first) if before.paired => {
+                    let [first_out, first, operand] =
+                        [value - 1, first, operand].map(|v| &self.names[v]);
+                    quote!(s.product_pair([#first_out, #out], [#first, #operand]);)
+                }
+                _ => {
+                    let operand = &self.names[operand];
+                    quote!(s.product(#out, #operand);)
+                }
+            },
             Op::Taylor { degree, curve } => {
                 let zeros = (curve.len()..*degree).map(|_| quote!((0.0, y0)));
                 let curve = curve.iter().map(|c| self.pair(c)).collect::<Option<Vec<_>>>()?;

@@ -95,6 +95,8 @@ pub trait Ops {
     fn f(&mut self, out: &mut Self::Vector, node: f64, y: &Self::Vector);
     /// M·v.
     fn product(&mut self, out: &mut Self::Vector, v: &Self::Vector);
+    /// M·v for each of two vectors.
+    fn product_pair(&mut self, out: [&mut Self::Vector; 2], v: [&Self::Vector; 2]);
     /// Σ weight·v.
     fn sum<const K: usize>(&mut self, out: &mut Self::Vector, terms: [(f64, &Self::Vector); K]);
     /// Σ weight·function(hM)·v.

@@ -104,7 +104,7 @@ impl<T: Scalar> Vector for Buffer<T> {
 
     #[inline(always)]
     fn combine_inline<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        kernel::combine_inline(self, terms);
+        kernel::combine_inline(self, terms, 0);
     }
 
     fn pool(n: usize, count: usize) -> Vec<Self> {

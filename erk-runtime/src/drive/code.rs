@@ -60,7 +60,9 @@ fn march<S: Method, E: Engine, F: Rhs<E::Scalar>, const WIDE: bool>(
     loop {
         let time = grid.interval(index);
         S::step(&mut Step::<E, F, WIDE> { system, tables, time, y0, f0 }, pool, y0, f0, y1);
-        if !norm::all_finite(y1.slice()) || system.tally.failure.is_some() {
+        let finite =
+            if WIDE { norm::all_finite_inline(y1.slice()) } else { norm::all_finite(y1.slice()) };
+        if !finite || system.tally.failure.is_some() {
             return index;
         }
         swap(y0, y1);

@@ -34,14 +34,16 @@ pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)
     sweep(out, terms);
 }
 
-/// The same, as a loop for the caller's own instruction set where a call would cost more than the sum.
+/// The same from term `first` on, as a loop for the caller's own instruction set where a call would
+/// cost more than the sum.
 #[inline(always)]
 pub(crate) fn combine_inline<T: Scalar, const K: usize>(
     out: &mut Buffer<T>,
     terms: [(f64, &Buffer<T>); K],
+    first: usize,
 ) {
     if out.padded().len() > SHORT {
-        return combine(out, &terms);
+        return combine(out, &{ terms }[first..]);
     }
     let out = out.padded_mut().as_chunks_mut::<CHUNK>().0;
     let mut lists = [(real::<T>(0.0), &[][..]); K];
@@ -49,9 +51,9 @@ pub(crate) fn combine_inline<T: Scalar, const K: usize>(
         *list = (real::<T>(weight), &v.padded().as_chunks::<CHUNK>().0[..out.len()]);
     }
     for (i, out) in out.iter_mut().enumerate() {
-        let mut sum = lists[0].1[i];
-        sum.iter_mut().for_each(|sum| *sum *= lists[0].0);
-        for (weight, v) in &lists[1..] {
+        let mut sum = lists[first].1[i];
+        sum.iter_mut().for_each(|sum| *sum *= lists[first].0);
+        for (weight, v) in &lists[first + 1..] {
             sum.iter_mut().zip(v[i]).for_each(|(sum, v)| *sum += *weight * v);
         }
         *out = sum;

@@ -10,11 +10,10 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_traits::One;
 use pulp::{Simd, WithSimd};
 
+use super::panel::{self, Kernel, Panel, SUMS};
 use super::{Buffer, Shape, Square, threads};
 use crate::scalar::{Element, Real, Scalar, real};
 
-/// The sums kept in registers: enough to hide the latency of two fused multiply–adds a cycle.
-const SUMS: usize = 8;
 /// The bytes of a matrix from which threads pay.
 const PARALLEL_BYTES: usize = 2 << 20;
 
@@ -72,58 +71,63 @@ impl<T: Scalar> Packed<T> {
 
     /// sums = weight·self·v, or += if `add` is set.
     #[inline(always)]
-    fn accumulate(&self, weight: T::Real, v: &[T::Real], add: bool, sums: &mut [T::Real]) {
-        let v = &v[..self.shape.n * (1 + usize::from(T::COMPLEX))];
-        let (re, im) = sums.split_at_mut(self.rows);
-        if self.height == self.rows && !T::COMPLEX {
-            return self.multiply(Panel { entries: &self.panels, weight, v, add, sums: [re, im] });
-        }
-        self.multiply_panels(weight, v, add, [re, im]);
-    }
-
-    #[inline(never)]
-    fn multiply_panels(
+    pub(crate) fn accumulate(
         &self,
         weight: T::Real,
         v: &[T::Real],
         add: bool,
-        sums: [&mut [T::Real]; 2],
+        sums: &mut [T::Real],
     ) {
-        let ([mut re, mut im], mut panels) = (sums, &*self.panels);
-        let jobs = iter::from_fn(move || {
-            let height = Some(self.height.min(re.len())).filter(|&height| height > 0)?;
-            let entries = panels.split_off(..height * self.shape.n)?;
-            let im = if T::COMPLEX { im.split_off_mut(..height)? } else { &mut [] };
-            Some(Panel { entries, weight, v, add, sums: [re.split_off_mut(..height)?, im] })
-        });
-        match threads::count(self.bytes() >= PARALLEL_BYTES) {
-            1 => jobs.for_each(|panel| self.multiply(panel)),
-            count => threads::for_each(count, jobs, |panel| self.multiply(panel)),
+        let (re, im) = sums.split_at_mut(self.rows);
+        let kernels = if T::COMPLEX { panel::complex() } else { panel::real() };
+        let (entries, v) =
+            (self.panels.padded(), &v[..self.shape.n * (1 + usize::from(T::COMPLEX))]);
+        self.multiply(kernels, &mut Panel { entries, weight, v: [v, &[]], add, sums: [re, im] });
+    }
+
+    /// out = self·v for two real vectors, in one pass over the matrix.
+    #[inline(always)]
+    pub(crate) fn product_pair(&self, v: [&[T::Real]; 2], [a, b]: [&mut [T::Real]; 2]) {
+        let v = [&v[0][..self.shape.n], &v[1][..self.shape.n]];
+        let (entries, sums) = (self.panels.padded(), [&mut a[..self.rows], &mut b[..self.rows]]);
+        self.multiply(
+            panel::pair(),
+            &mut Panel { entries, weight: One::one(), v, add: false, sums },
+        );
+    }
+
+    /// Does the product that `whole` describes, a panel at a time.
+    #[inline(always)]
+    fn multiply(&self, kernels: &[Kernel<T::Real>], whole: &mut Panel<'_, T::Real>) {
+        if self.height == self.rows {
+            self.multiply_panel(kernels, whole);
+        } else {
+            self.multiply_panels(kernels, whole);
         }
     }
 
-    /// Each height is a kernel of its own, so that a small product pays for no other's prologue.
     #[inline(always)]
-    fn multiply(&self, panel: Panel<'_, T::Real>) {
-        let (isa, registers) = (self.shape.isa, panel.sums[0].len() >> self.lanes.trailing_zeros());
-        if T::COMPLEX {
-            match registers {
-                1 => isa.run(Kernel::<_, 1, 2>(panel)),
-                2 => isa.run(Kernel::<_, 2, 2>(panel)),
-                3 => isa.run(Kernel::<_, 3, 2>(panel)),
-                _ => isa.run(Kernel::<_, 4, 2>(panel)),
-            }
-        } else {
-            match registers {
-                1 => isa.run(Kernel::<_, 1, 1>(panel)),
-                2 => isa.run(Kernel::<_, 2, 1>(panel)),
-                3 => isa.run(Kernel::<_, 3, 1>(panel)),
-                4 => isa.run(Kernel::<_, 4, 1>(panel)),
-                5 => isa.run(Kernel::<_, 5, 1>(panel)),
-                6 => isa.run(Kernel::<_, 6, 1>(panel)),
-                7 => isa.run(Kernel::<_, 7, 1>(panel)),
-                _ => isa.run(Kernel::<_, 8, 1>(panel)),
-            }
+    fn multiply_panel(&self, kernels: &[Kernel<T::Real>], panel: &mut Panel<'_, T::Real>) {
+        let registers = panel.sums[0].len() >> self.lanes.trailing_zeros();
+        kernels[registers - 1](self.shape.isa, panel);
+    }
+
+    #[inline(never)]
+    fn multiply_panels(&self, kernels: &[Kernel<T::Real>], whole: &mut Panel<'_, T::Real>) {
+        let Panel { mut entries, weight, v, add, sums: [ref mut first, ref mut second] } = *whole;
+        let jobs = iter::from_fn(move || {
+            let height = Some(self.height.min(first.len())).filter(|&height| height > 0)?;
+            let entries = entries.split_off(..height * self.shape.n)?;
+            let sums = [
+                first.split_off_mut(..height)?,
+                second.split_off_mut(..height).unwrap_or_default(),
+            ];
+            Some(Panel { entries, weight, v, add, sums })
+        });
+        let multiply = |mut panel| self.multiply_panel(kernels, &mut panel);
+        match threads::count(self.bytes() >= PARALLEL_BYTES) {
+            1 => jobs.for_each(multiply),
+            count => threads::for_each(count, jobs, multiply),
         }
     }
 }
@@ -144,7 +148,7 @@ impl<T: Scalar> Work<T> {
     }
 
     /// out = matrix·v, for `v` as reals.
-    #[inline(never)]
+    #[inline(always)]
     pub fn product(&mut self, matrix: &Packed<T>, v: &[T::Real], out: &mut Buffer<T>) {
         let sums = if T::COMPLEX { &mut self.halves } else { out.padded_mut() };
         matrix.accumulate(T::Real::one(), v, false, sums);
@@ -237,48 +241,5 @@ impl<R: Real> WithSimd for Gather<'_, R> {
         let at = self.blocks::<S, 2>(simd, at);
         let at = self.blocks::<S, 1>(simd, at);
         self.blocks::<_, 1>(pulp::Scalar, at);
-    }
-}
-
-/// The product of one panel with a vector.
-struct Panel<'a, R> {
-    entries: &'a [R],
-    weight: R,
-    v: &'a [R],
-    add: bool,
-    /// For the real and, if there is one, the imaginary part of `v`.
-    sums: [&'a mut [R]; 2],
-}
-
-/// Multiplies a panel `H` registers high by `V` interleaved vectors.
-struct Kernel<'a, R, const H: usize, const V: usize>(Panel<'a, R>);
-
-impl<R: Real, const H: usize, const V: usize> WithSimd for Kernel<'_, R, H, V> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Panel { entries, weight, v, add, sums: outs } = self.0;
-        let mut sums = [[R::zero().splat(simd); H]; V];
-        let columns = cast_slice(entries).as_chunks::<H>().0;
-        for (column, entry) in columns.iter().zip(v.as_chunks::<V>().0) {
-            for part in 0..V {
-                let entry = entry[part].splat(simd);
-                for i in 0..H {
-                    sums[part][i] = R::lanes_mul_add(simd, column[i], entry, sums[part][i]);
-                }
-            }
-        }
-        let weight = weight.splat(simd);
-        for (part, sums) in sums.iter().enumerate() {
-            let out = &mut cast_slice_mut(outs[part])[..H];
-            for i in 0..H {
-                out[i] = if add {
-                    R::lanes_mul_add(simd, weight, sums[i], out[i])
-                } else {
-                    R::lanes_mul(simd, weight, sums[i])
-                };
-            }
-        }
     }
 }

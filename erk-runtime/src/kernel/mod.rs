@@ -7,6 +7,7 @@ mod gemm;
 mod gemv;
 mod isa;
 pub(crate) mod norm;
+mod panel;
 #[cfg(feature = "sparse")]
 mod sparse;
 mod split;

@@ -84,13 +84,22 @@ fn is_finite<T: Scalar>(x: T) -> bool {
 /// Whether no component is infinite or NaN.
 #[inline(always)]
 pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
-    reduce!(v.len(), |a, b| a & b, |range| {
-        let mut finite = true;
-        for x in parts(&v[range]) {
-            finite &= x.abs() < T::Real::infinity();
-        }
-        finite
-    })
+    reduce!(v.len(), |a, b| a & b, |range| finite(&v[range]))
+}
+
+/// The same, for a caller that is compiled for wide registers and so can inline a longer loop.
+#[inline(always)]
+pub(crate) fn all_finite_inline<T: Scalar>(v: &[T]) -> bool {
+    if v.len() <= 8 * SHORT { finite(v) } else { all_finite(v) }
+}
+
+#[inline(always)]
+fn finite<T: Scalar>(v: &[T]) -> bool {
+    let mut finite = true;
+    for x in parts(v) {
+        finite &= x.abs() < T::Real::infinity();
+    }
+    finite
 }
 
 /// The largest real or imaginary part in absolute value; not finite if `v` is not.

@@ -90,6 +90,13 @@ pub trait Engine {
     /// out = M·v. The caller counts it.
     fn product(&mut self, v: &Self::Vector, out: &mut Self::Vector);
 
+    /// The same for two vectors, which may share one pass over M.
+    #[inline(always)]
+    fn product_pair(&mut self, v: [&Self::Vector; 2], [a, b]: [&mut Self::Vector; 2]) {
+        self.product(v[0], a);
+        self.product(v[1], b);
+    }
+
     /// out = Σ weight·function(hM)·v, with at least one function. A `v` that is not finite gives
     /// an `out` that is not finite, at once and with no failure.
     fn apply<const K: usize>(
@@ -99,4 +106,16 @@ pub trait Engine {
         terms: [Term<'_, Self::Vector>; K],
         tally: &mut Tally,
     );
+
+    /// The same, inlined into a caller that is compiled for wide registers.
+    #[inline(always)]
+    fn apply_inline<const K: usize>(
+        &mut self,
+        tables: &Self::Tables,
+        out: &mut Self::Vector,
+        terms: [Term<'_, Self::Vector>; K],
+        tally: &mut Tally,
+    ) {
+        self.apply(tables, out, terms, tally);
+    }
 }

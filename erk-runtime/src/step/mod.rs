@@ -136,6 +136,12 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, 
     }
 
     #[inline(always)]
+    fn product_pair(&mut self, out: [&mut E::Vector; 2], v: [&E::Vector; 2]) {
+        self.system.stats.products += 2;
+        self.system.engine.product_pair(v, out);
+    }
+
+    #[inline(always)]
     fn sum<const K: usize>(&mut self, out: &mut E::Vector, terms: [(f64, &E::Vector); K]) {
         combine::<_, K, WIDE>(out, terms);
     }
@@ -147,7 +153,12 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, 
             self.system.stats.applications += usize::from(*function != I && *function != previous);
             previous = *function;
         }
-        self.system.engine.apply(self.tables, out, terms, &mut self.system.tally);
+        let System { engine, tally, .. } = &mut *self.system;
+        if WIDE {
+            engine.apply_inline(self.tables, out, terms, tally);
+        } else {
+            engine.apply(self.tables, out, terms, tally);
+        }
     }
 
     #[inline(always)]

@@ -1,4 +1,5 @@
-//! From drafts to a plan: drop what is dead, fuse small sums into their readers, reuse buffers.
+//! From drafts to a plan: drop what is dead, fuse small sums into their readers, pair products,
+//! and reuse buffers.
 
 use super::builder::{Draft, SLOPE, STATE};
 use super::expr::Expr;
@@ -16,6 +17,7 @@ pub(super) fn finish(mut drafts: Vec<Draft>, new_state: Value, error: Option<Val
     drop_dead(&mut drafts, &mut slots);
     fuse(&mut drafts, &slots);
     drop_dead(&mut drafts, &mut slots);
+    let paired = pair_products(&mut drafts, &mut slots);
 
     // The last stage serves as the next step's first only if it is f at the new state itself.
     for (value, draft) in drafts.iter().enumerate() {
@@ -27,19 +29,20 @@ pub(super) fn finish(mut drafts: Vec<Draft>, new_state: Value, error: Option<Val
         }
     }
 
-    let (slots, buffers) = assign_buffers(&mut drafts, &slots);
+    let (slots, buffers) = assign_buffers(&mut drafts, &slots, &paired);
     let mut functions = Vec::new();
-    let instructions = drafts.into_iter().zip(slots).map(|(Draft { op, name }, slot)| {
-        let op = match op {
-            Op::State => Op::State,
-            Op::Eval { node, state } => Op::Eval { node, state },
-            Op::Product(value) => Op::Product(value),
-            Op::Taylor { degree, curve } => Op::Taylor { degree, curve },
-            Op::Jacobian(direction) => Op::Jacobian(direction),
-            Op::Sum(expr) => Op::Sum(terms(&expr, &mut functions)),
-        };
-        Instruction { op, slot, name }
-    });
+    let instructions =
+        drafts.into_iter().zip(slots).zip(paired).map(|((Draft { op, name }, slot), paired)| {
+            let op = match op {
+                Op::State => Op::State,
+                Op::Eval { node, state } => Op::Eval { node, state },
+                Op::Product(value) => Op::Product(value),
+                Op::Taylor { degree, curve } => Op::Taylor { degree, curve },
+                Op::Jacobian(direction) => Op::Jacobian(direction),
+                Op::Sum(expr) => Op::Sum(terms(&expr, &mut functions)),
+            };
+            Instruction { op, slot, paired, name }
+        });
     Plan { instructions: instructions.collect(), functions, buffers }
 }
 
@@ -65,23 +68,44 @@ fn readers(drafts: &mut [Draft]) -> Vec<Vec<Value>> {
     readers
 }
 
-/// Keeps the values that have a slot and what they need, and renumbers them.
+/// Keeps the values in `order`, in which each follows its operands, and renumbers them.
+fn reorder(drafts: &mut Vec<Draft>, slots: &mut Vec<Option<Slot>>, order: &[Value]) {
+    let mut numbers = vec![0; drafts.len()];
+    order.iter().enumerate().for_each(|(number, &value)| numbers[value] = number);
+    let mut old: Vec<_> = drafts.drain(..).map(Some).collect();
+    drafts.extend(order.iter().filter_map(|&value| old[value].take()));
+    for operand in drafts.iter_mut().flat_map(|draft| operands(&mut draft.op)) {
+        *operand = numbers[*operand];
+    }
+    *slots = order.iter().map(|&value| slots[value]).collect();
+}
+
+/// Keeps the values that have a slot and what they need.
 fn drop_dead(drafts: &mut Vec<Draft>, slots: &mut Vec<Option<Slot>>) {
     let mut live: Vec<bool> = slots.iter().map(Option::is_some).collect();
     for (value, readers) in readers(drafts).iter().enumerate().rev() {
         live[value] |= readers.iter().any(|&reader| live[reader]);
     }
-    let mut numbers = Vec::new();
-    for ((mut draft, slot), live) in
-        std::mem::take(drafts).into_iter().zip(std::mem::take(slots)).zip(live)
-    {
-        numbers.push(drafts.len());
-        if live {
-            operands(&mut draft.op).into_iter().for_each(|value| *value = numbers[*value]);
-            drafts.push(draft);
-            slots.push(slot);
+    let order: Vec<Value> = (0..live.len()).filter(|&value| live[value]).collect();
+    reorder(drafts, slots, &order);
+}
+
+/// Puts a product off until the next one if nothing reads it before then, so that the two share a
+/// pass over M. Returns, for each value, whether it is the first of such a pair.
+fn pair_products(drafts: &mut Vec<Draft>, slots: &mut Vec<Option<Slot>>) -> Vec<bool> {
+    let readers = readers(drafts);
+    let (mut order, mut paired): (Vec<Value>, _) =
+        ((0..drafts.len()).collect(), vec![false; drafts.len()]);
+    let mut products =
+        (0..drafts.len()).filter(|&i| matches!(drafts[i].op, Op::Product(_))).peekable();
+    while let Some(first) = products.next() {
+        if let Some(second) = products.next_if(|second| readers[first].iter().all(|r| r > second)) {
+            order[first..second].rotate_left(1);
+            paired[second - 1] = true;
         }
     }
+    reorder(drafts, slots, &order);
+    paired
 }
 
 /// Writes a plain sum out in the sums that read it, where that moves less data than storing it.
@@ -109,7 +133,11 @@ fn fuse(drafts: &mut [Draft], slots: &[Option<Slot>]) {
 }
 
 /// Gives each value without a slot a buffer that no later operation still reads.
-fn assign_buffers(drafts: &mut [Draft], slots: &[Option<Slot>]) -> (Vec<Slot>, usize) {
+fn assign_buffers(
+    drafts: &mut [Draft],
+    slots: &[Option<Slot>],
+    paired: &[bool],
+) -> (Vec<Slot>, usize) {
     let mut last_reads: Vec<Value> = Vec::new();
     let assign = |(value, readers): (Value, Vec<Value>)| {
         slots[value].unwrap_or_else(|| {
@@ -118,7 +146,7 @@ fn assign_buffers(drafts: &mut [Draft], slots: &[Option<Slot>]) -> (Vec<Slot>, u
                 last_reads.push(0);
                 last_reads.len() - 1
             });
-            last_reads[buffer] = readers.last().copied().unwrap_or(value);
+            last_reads[buffer] = readers.last().map_or(value, |&r| r + usize::from(paired[r]));
             Slot::Buffer(buffer)
         })
     };

@@ -101,6 +101,9 @@ pub struct Instruction {
     pub op: Op,
     /// The place of the result.
     pub slot: Slot,
+    /// Whether this and the next are products that may be done at once: neither's result has the
+    /// place of either's operand.
+    pub paired: bool,
     name: Option<Name>,
 }
 

@@ -73,7 +73,7 @@ impl<T: Scalar> Product for Matrix<T> {
         self.packed.shape().n
     }
 
-    #[inline]
+    #[inline(always)]
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
         self.work.product(&self.packed, v.padded(), out);
     }

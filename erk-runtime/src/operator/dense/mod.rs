@@ -16,9 +16,9 @@ use super::{Engine, Operator, Tally};
 use crate::action::{self, Action, Product, Spectrum};
 use crate::error::Error;
 use crate::expm;
-use crate::function::{Function, Term};
-use crate::kernel::{Buffer, Isa, Packed};
-use crate::scalar::Scalar;
+use crate::function::{Function, I, Term};
+use crate::kernel::{Buffer, Isa, Packed, combine_inline};
+use crate::scalar::{Scalar, real};
 
 /// Below this size, forming always wins.
 const LEAST_FOR_ACTION: usize = 48;
@@ -165,9 +165,21 @@ impl<T: Scalar> Engine for Dense<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
         self.m.product(v, out);
+    }
+
+    #[inline(always)]
+    fn product_pair(&mut self, v: [&Buffer<T>; 2], [a, b]: [&mut Buffer<T>; 2]) {
+        if T::COMPLEX {
+            self.product(v[0], a);
+            self.product(v[1], b);
+        } else {
+            self.m
+                .packed
+                .product_pair([v[0].padded(), v[1].padded()], [a.padded_mut(), b.padded_mut()]);
+        }
     }
 
     #[inline(always)]
@@ -189,6 +201,28 @@ impl<T: Scalar> Engine for Dense<T> {
                 folded.apply(matrices, out, &{ terms });
             }
             Tables::Unformed(tables) => self.act(tables, out, terms, tally),
+        }
+    }
+
+    /// Every stage of MVERK and SVERK is one product, added to a plain sum.
+    #[inline(always)]
+    fn apply_inline<const K: usize>(
+        &mut self,
+        tables: &Tables<T>,
+        out: &mut Buffer<T>,
+        terms: [Term<'_, Buffer<T>>; K],
+        tally: &mut Tally,
+    ) {
+        match (tables, &terms[..]) {
+            (Tables::Formed(matrices), &[(index, weight, v), (I, ..), ..]) if !T::COMPLEX => {
+                let mut plain = [(weight, v); K];
+                for i in 1..K {
+                    plain[i] = (terms[i].1, terms[i].2);
+                }
+                combine_inline(out, plain, 1);
+                matrices[index].accumulate(real::<T>(weight), v.padded(), true, out.padded_mut());
+            }
+            _ => self.apply(tables, out, terms, tally),
         }
     }
 }

@@ -30,7 +30,7 @@ fn series(k: usize, z: &DMatrix<C>, v: DMatrix<C>) -> DMatrix<C> {
     sum / C::from((1..=k).product::<usize>() as f64)
 }
 
-/// Checks `product` and `apply` against plain arithmetic.
+/// Checks the products and `apply` against plain arithmetic.
 fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>, form: bool) {
     fn vector<V: Vector>(entries: &[V::Scalar]) -> V {
         let mut v = V::zeros(entries.len());
@@ -52,6 +52,10 @@ fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>, form: b
     let mut out = vector(&vec![T::narrow(C::from(f64::NAN)); n]);
     engine.product(&u, &mut out);
     assert_near(Vector::slice(&out), &m * sum([1.0, 0.0, 0.0]));
+    let mut other = vector(out.slice());
+    engine.product_pair([&v, &w], [&mut out, &mut other]);
+    assert_near(out.slice(), &m * sum([0.0, 1.0, 0.0]));
+    assert_near(other.slice(), &m * sum([0.0, 0.0, 1.0]));
 
     let (tables, z) = (engine.tabulate(FUNCTIONS, h, form).unwrap(), m * C::from(h));
     let terms = [(1, 0.5, &u), (1, -1.0, &v), (0, 2.0, &w), (I, 1.0, &u), (I, 0.25, &w)];
@@ -62,10 +66,14 @@ fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>, form: b
 
     engine.apply(&tables, &mut out, [(0, -3.0, &v)], &mut Tally::default());
     assert_near(out.slice(), series(0, &z, sum([0.0, -3.0, 0.0])));
+
+    let terms = [(0, -3.0, &v), (I, 0.5, &u), (I, 2.0, &w)];
+    engine.apply_inline(&tables, &mut out, terms, &mut Tally::default());
+    assert_near(out.slice(), series(0, &z, sum([0.0, -3.0, 0.0])) + sum([0.5, 0.0, 2.0]));
 }
 
 fn check_sizes<T: Scalar>() {
-    for n in [1, 2, 3, 5, 8, 11, 15, 17, 23, 27, 31, 33, 70] {
+    for n in [1, 2, 3, 5, 8, 11, 15, 17, 23, 27, 31, 33, 47, 53, 61, 70] {
         for complex in [false, T::COMPLEX] {
             let m = sample::<T>(n, n, complex);
             for isa in Isa::all() {

@@ -80,6 +80,25 @@ fn no_plan_passes_for_a_higher_order() {
     }
 }
 
+#[test]
+fn products_share_passes_over_m() {
+    for (name, family, products, passes) in [
+        ("heun3", Family::Mverk, 4, 2),
+        ("heun3", Family::Sverk, 3, 2),
+        ("rk4", Family::Mverk, 7, 4),
+        ("dopri5", Family::Mverk, 11, 7),
+    ] {
+        let plan = Plan::lower(&proved(&file(&format!("tableaux/{name}"))), family, Goal::Step);
+        let all: Vec<_> =
+            plan.instructions.iter().filter(|i| matches!(i.op, Op::Product(_))).collect();
+        assert_eq!(
+            (all.len(), all.iter().filter(|i| !i.paired).count()),
+            (products, passes),
+            "{name}"
+        );
+    }
+}
+
 fn weights(plan: &mut Plan) -> Vec<&mut Weight> {
     let of_each = plan.instructions.iter_mut().map(|instruction| match &mut instruction.op {
         Op::Sum(terms) => terms.iter_mut().map(|term| &mut term.weight).collect(),
