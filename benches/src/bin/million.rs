@@ -1,7 +1,8 @@
 //! A million unknowns: the peak memory in state vectors, and the time beside a tenth as many.
 //! It fails if a result is wrong or takes too much memory.
 //!
-//! `cargo run --release --no-default-features --bin million`
+//! `cargo run --release --manifest-path benches/Cargo.toml --bin million [SIDE]`, for SIDE²
+//! unknowns. SIDE is 1000 unless given.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::error::Error;
@@ -117,19 +118,21 @@ fn run(side: usize, stencil: Stencil) -> Result<Run, Box<dyn Error>> {
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let mut right = true;
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    let side: usize = std::env::args().nth(1).map_or(Ok(1000), |side| side.parse())?;
+    let (tenth, mut right) = ((side * side / 10).isqrt(), true);
     for (name, stencil) in STENCILS {
         let (mut small, mut large) = (Vec::new(), Vec::new());
         for _ in 0..3 {
-            small.push(run(316, stencil)?);
-            large.push(run(1000, stencil)?);
+            small.push(run(tenth, stencil)?);
+            large.push(run(side, stencil)?);
         }
         let [small, large] = [small, large].map(|mut runs| {
             runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
             runs.swap_remove(1)
         });
         println!("{name}, two steps of Krogstad, set-up included");
-        for (side, Run { seconds, vectors, products, error }) in [(316, &small), (1000, &large)] {
+        for (side, Run { seconds, vectors, products, error }) in [(tenth, &small), (side, &large)] {
             println!(
                 "  {side:>4}² unknowns: {seconds:.3} s, {products} products, {vectors:.1} state \
                  vectors beyond M (at most {MOST_VECTORS}), error {error:.1e}"

@@ -30,6 +30,7 @@ pub(super) fn finish(mut drafts: Vec<Draft>, new_state: Value, error: Option<Val
     }
 
     let (slots, buffers) = assign_buffers(&mut drafts, &slots, &paired);
+    let evaluations: Vec<bool> = drafts.iter().map(|d| matches!(d.op, Op::Eval { .. })).collect();
     let mut functions = Vec::new();
     let instructions =
         drafts.into_iter().zip(slots).zip(paired).map(|((Draft { op, name }, slot), paired)| {
@@ -39,7 +40,7 @@ pub(super) fn finish(mut drafts: Vec<Draft>, new_state: Value, error: Option<Val
                 Op::Product(value) => Op::Product(value),
                 Op::Taylor { degree, curve } => Op::Taylor { degree, curve },
                 Op::Jacobian(direction) => Op::Jacobian(direction),
-                Op::Sum(expr) => Op::Sum(terms(&expr, &mut functions)),
+                Op::Sum(expr) => Op::Sum(terms(&expr, &evaluations, &mut functions)),
             };
             Instruction { op, slot, paired, name }
         });
@@ -155,7 +156,7 @@ fn assign_buffers(
 }
 
 /// The terms of a sum, with its functions entered in `functions`.
-fn terms(expr: &Expr, functions: &mut Vec<Coefficient>) -> Vec<Term> {
+fn terms(expr: &Expr, evaluations: &[bool], functions: &mut Vec<Coefficient>) -> Vec<Term> {
     let mut terms = Vec::new();
     for (function, members) in group::by_function(expr) {
         let index = functions.iter().position(|known| *known == function).unwrap_or_else(|| {
@@ -169,5 +170,9 @@ fn terms(expr: &Expr, functions: &mut Vec<Coefficient>) -> Vec<Term> {
         let weight = Weight { factor: part.coefficient.constant().clone(), power: part.power };
         terms.push(Term { function: None, weight, value: part.value });
     }
+    // A short step waits for its newest f, so that is added last.
+    let newest =
+        terms.iter().map(|term| term.value).filter(|&v| v != SLOPE && evaluations[v]).max();
+    terms.sort_by_key(|term| term.function.is_none() && Some(term.value) == newest);
     terms
 }

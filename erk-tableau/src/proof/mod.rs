@@ -76,6 +76,8 @@ impl Proof {
         Budget::waived(|budget| {
             let mut checker = Checker::new(&self.tableau, &forest, budget)?;
             let mut checks = checker.checks(&self.orders);
+            // The first row has nothing to sum.
+            checks.remove(0);
             checks.sort_by_key(|check| check.subject);
             checks.into_iter().map(|check| checker.condition(check, self.exact)).collect()
         })

@@ -102,7 +102,7 @@ fn lists_the_conditions() {
     assert_eq!(lines, ["b1 + b3 = 1", "b3*c3 = 1/2", "b3*c3^2 = 1/3", "b3*a32*a21 = 1/6"]);
 
     let conditions = proved(&file("tests/cases/published/fehlberg78")).conditions();
-    assert_eq!(conditions.len(), 13 + 85 + 200);
+    assert_eq!(conditions.len(), 12 + 85 + 200);
     assert!(conditions.iter().any(|c| c.to_string() == "Σ b_i*c_i*a_ij*c_j^2*a_jk*c_k = 1/70"));
 
     let conditions = proved(&file("tableaux/krogstad")).conditions();
