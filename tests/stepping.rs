@@ -191,3 +191,14 @@ proptest! {
         });
     }
 }
+
+#[test]
+fn a_state_inside_a_step_is_right_when_the_pair_has_other_functions() {
+    erk::erk_method!("tests/cases/cancelling_stages.tab");
+    let mut decay = Problem::new(erk::Diagonal::new(vec![-1.0]), |_t, _y, _out| {});
+    let steps = Steps::adaptive(1e-6, 1e-6).first_step(1.0);
+    let mut stepper = decay.stepper(CancellingStages, &[1.0], (0.0, 1.0), steps).unwrap();
+    stepper.step().unwrap();
+    let t = 0.7 * stepper.time();
+    assert!((stepper.state_at(t).unwrap()[0] - f64::exp(-t)).abs() < 1e-14);
+}

@@ -19,7 +19,9 @@ pub fn method(
     let proof = &file.proof;
     let plan = Plan::lower(proof, family, Goal::Step);
     let judges = proof.embedded_order().is_some() && !proof.embedded_is_blind();
-    let pair = judges.then(|| Plan::lower(proof, family, Goal::StepAndError));
+    let pair = judges.then(|| {
+        Plan::lower(proof, family, Goal::StepAndError).with_functions_first(&plan.functions)
+    });
 
     let body = (|| {
         let (step_needs, step) = (needs(&plan, 0)?, step::body(&plan)?);

@@ -159,11 +159,7 @@ fn assign_buffers(
 fn terms(expr: &Expr, evaluations: &[bool], functions: &mut Vec<Coefficient>) -> Vec<Term> {
     let mut terms = Vec::new();
     for (function, members) in group::by_function(expr) {
-        let index = functions.iter().position(|known| *known == function).unwrap_or_else(|| {
-            functions.push(function);
-            functions.len() - 1
-        });
-        let function = Some(index);
+        let function = Some(enter(functions, function));
         terms.extend(members.into_iter().map(|(weight, value)| Term { function, weight, value }));
     }
     for part in expr.parts().iter().filter(|part| !part.coefficient.constant().is_zero()) {
@@ -175,4 +171,12 @@ fn terms(expr: &Expr, evaluations: &[bool], functions: &mut Vec<Coefficient>) ->
         terms.iter().map(|term| term.value).filter(|&v| v != SLOPE && evaluations[v]).max();
     terms.sort_by_key(|term| term.function.is_none() && Some(term.value) == newest);
     terms
+}
+
+/// The index of `function`, which is added if it is new.
+pub(super) fn enter(functions: &mut Vec<Coefficient>, function: Coefficient) -> usize {
+    functions.iter().position(|known| *known == function).unwrap_or_else(|| {
+        functions.push(function);
+        functions.len() - 1
+    })
 }

@@ -138,6 +138,23 @@ impl Plan {
         }
     }
 
+    /// The same plan with its functions numbered after `first`, so that one set of them serves
+    /// this plan and the one that has `first`.
+    pub fn with_functions_first(mut self, first: &[Coefficient]) -> Self {
+        let own = std::mem::replace(&mut self.functions, first.to_vec());
+        let numbers: Vec<_> =
+            own.into_iter().map(|f| finish::enter(&mut self.functions, f)).collect();
+        for instruction in &mut self.instructions {
+            if let Op::Sum(terms) = &mut instruction.op {
+                terms
+                    .iter_mut()
+                    .filter_map(|term| term.function.as_mut())
+                    .for_each(|i| *i = numbers[*i]);
+            }
+        }
+        self
+    }
+
     /// The value that ends in `slot`, if any does.
     pub fn output(&self, slot: Slot) -> Option<Value> {
         self.instructions.iter().position(|instruction| instruction.slot == slot)
