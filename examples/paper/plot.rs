@@ -62,7 +62,7 @@ fn draw(
     let label = |value: &f64| format!("{value:.0e}");
     let mut mesh = chart.configure_mesh();
     mesh.x_desc(axis).y_desc("error").label_style(("sans-serif", 15)).light_line_style(TRANSPARENT);
-    mesh.x_label_formatter(&label).y_label_formatter(&label).draw()?;
+    mesh.x_labels(5).x_label_formatter(&label).y_label_formatter(&label).draw()?;
 
     for (index, (series, colour)) in series.iter().zip(COLOURS).enumerate() {
         // Rings of different sizes keep curves that coincide apart.
