@@ -8,6 +8,7 @@ mod gemv;
 mod isa;
 pub(crate) mod norm;
 mod panel;
+pub(crate) mod prefetch;
 #[cfg(feature = "sparse")]
 mod sparse;
 mod split;

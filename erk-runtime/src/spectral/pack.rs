@@ -11,6 +11,7 @@ use pulp::Simd;
 use super::lanes::{Lanes, Loop, WIDEST};
 use super::{Coefficient, Field};
 use crate::kernel::Isa;
+use crate::kernel::prefetch::prefetch;
 use crate::scalar::{Real, real};
 
 /// The lines whose columns are written to a slab in one go.
@@ -91,6 +92,9 @@ impl<T: Field> Loop for ToLines<'_, T> {
             let mut slabs = [group; WIDEST];
             for (i, slab) in slabs[..width].iter_mut().enumerate() {
                 *slab = &group[i * columns..][..columns];
+                // The next job's columns.
+                let sharing = Layout::sharing::<T>();
+                prefetch(slab, (self.first + count) * sharing, count * sharing);
             }
             for i in 0..count {
                 let line = &mut self.lines[i * stride..][..stride];
@@ -134,6 +138,9 @@ impl<T: Field> Loop for ToSlabs<'_, T> {
             for i in 0..count {
                 let line = &self.lines[i * stride..][..stride];
                 let [left, right] = self.layout.columns_of::<T>(self.first[0] + i);
+                // The entries for the job after the next.
+                prefetch(line, k + 2 * RUN, 1);
+                prefetch(line, (n + 1 - k - width).wrapping_sub(2 * RUN), usize::from(!T::COMPLEX));
                 let z = Lanes::load(simd, line, k);
                 if T::COMPLEX {
                     z.scatter(&mut slabs, left);
