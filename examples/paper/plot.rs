@@ -75,7 +75,7 @@ fn draw(
         chart.draw_series(points(series).into_iter().map(ring))?;
     }
     let corner =
-        if axis == "h" { SeriesLabelPosition::LowerRight } else { SeriesLabelPosition::UpperRight };
+        if axis == "h" { SeriesLabelPosition::LowerRight } else { SeriesLabelPosition::LowerLeft };
     let mut legend = chart.configure_series_labels();
     legend
         .position(corner)
