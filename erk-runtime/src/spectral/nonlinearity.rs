@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use bytemuck::cast_slice_mut;
 use num_complex::Complex;
-use pulp::Arch;
 
 use super::grid::spoil;
 use super::lanes::{Loop, Multiply};
 use super::{Coefficient, Field, Grid, symbol};
 use crate::error::Error;
 use crate::kernel::Isa;
+use crate::kernel::update::vectorised;
 
 impl<T: Field, const D: usize> Grid<T, D> {
     /// The f of a [`Problem`](crate::Problem) for the term `map(t, x, u)`: it goes from the
@@ -72,7 +72,7 @@ impl<T: Field, const D: usize> Grid<T, D> {
         let map_line = |starts: [usize; 2], line: &mut [T]| {
             let firsts = starts.map(|start| axes.point(*origin, start));
             let offsets = &axes.0[D - 1].offsets;
-            vectorized(
+            vectorised(
                 #[inline(always)]
                 move || {
                     let sharing = if D == 1 || T::COMPLEX { 1 } else { 2 };
@@ -95,10 +95,4 @@ impl<T: Field, const D: usize> Grid<T, D> {
         };
         fft.round_trip(y, &map_line, &finish, out);
     }
-}
-
-/// Lets the compiler use the machine's widest registers for `work`, which changes no result.
-#[inline(always)]
-fn vectorized(work: impl FnOnce()) {
-    Arch::new().dispatch(work);
 }
