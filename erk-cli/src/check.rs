@@ -39,6 +39,7 @@ fn object(
         ("order", json!(proof.map(Proof::order))),
         ("embedded_order", json!(proof.and_then(Proof::embedded_order))),
         ("stiff_order", json!(proof.and_then(Proof::stiff_order))),
+        ("embedded_stiff_order", json!(proof.and_then(Proof::embedded_stiff_order))),
         ("exact", json!(proof.map(|proof| proof.tolerance_used().is_none()))),
         ("principal_error_norm", json!(proof.map(principal_error_norm))),
         ("real_stability_interval", json!(proof.map(real_stability_interval))),
@@ -53,9 +54,7 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
         let order = group[0].order;
         match group[0].subject {
             Subject::Nodes => writeln!(out, "row sums")?,
-            Subject::Weights => writeln!(out, "order {order}")?,
-            Subject::Embedded => writeln!(out, "embedded order {order}")?,
-            Subject::Stiff => writeln!(out, "stiff order {order}")?,
+            subject => writeln!(out, "{} {order}", subject.title())?,
         }
         for condition in group {
             write!(out, "  {} = {}", condition.name, condition.value)?;

@@ -26,6 +26,7 @@ pub fn orders(proof: &Proof) -> String {
     let mut parts = vec![format!("order {}", proof.order())];
     parts.extend(proof.embedded_order().map(|order| format!("embedded order {order}")));
     parts.extend(proof.stiff_order().map(|order| format!("stiff order {order}")));
+    parts.extend(proof.embedded_stiff_order().map(|order| format!("embedded stiff order {order}")));
     parts.push(match proof.tolerance_used() {
         Some(tolerance) => format!("within a tolerance of {:e}", tolerance.to_f64()),
         None => "exact".into(),

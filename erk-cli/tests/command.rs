@@ -66,13 +66,13 @@ fn json_has_every_key_for_every_file() {
     assert!(missing["errors"].take()[0].as_str().unwrap().starts_with("cannot read the file"));
     let wanted = json!({
         "file": "-", "valid": true, "family": "mverk", "stages": 3, "order": 3,
-        "embedded_order": null, "stiff_order": null, "exact": true,
+        "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": true,
         "principal_error_norm": null, "real_stability_interval": null, "errors": [],
     });
     assert_eq!(valid, wanted);
     let wanted = json!({
         "file": "no \"such\".tab", "valid": false, "family": null, "stages": null, "order": null,
-        "embedded_order": null, "stiff_order": null, "exact": null,
+        "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": null,
         "principal_error_norm": null, "real_stability_interval": null, "errors": null,
     });
     assert_eq!(missing, wanted);
@@ -104,6 +104,15 @@ fn the_report() {
     let run = erk(&["check", "-"], &HEUN3.replace("0    2/3", "1/3  1/3"));
     assert_eq!(run.status, 1);
     assert!(run.err.starts_with("error: ") && run.err.contains("b3*a32*a21 = 1/12"));
+}
+
+#[test]
+fn reports_the_stiff_order_of_an_embedded_row() {
+    let pair = include_str!("../../tableaux/zoto_bowman43.tab");
+    assert_eq!(objects(&erk(&["check", "--json", "-"], pair))[0]["embedded_stiff_order"], 3);
+    assert!(
+        erk(&["check", "-"], pair).out.contains("stiff order 4, embedded stiff order 3, exact")
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ use erk_tableau::Family;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility};
+use syn::{Attribute, Error, Ident, Lit, LitStr, Result, Token, Visibility};
 
 use crate::name;
 
@@ -106,7 +106,31 @@ fn text(value: TokenStream) -> String {
         {
             format!("({})", text(group.stream()))
         }
+        TokenTree::Literal(literal) => match Lit::new(literal.clone()) {
+            // Without Rust's suffix and underscores.
+            Lit::Int(number) if is_type(number.suffix()) => number.base10_digits().into(),
+            Lit::Float(number) if is_type(number.suffix()) => number.base10_digits().into(),
+            _ => literal.to_string(),
+        },
         other => other.to_string(),
     };
     value.into_iter().map(token).collect::<Vec<_>>().join(" ")
+}
+
+/// Whether a number's suffix is none or a type's. Any other is a factor, as in `2a`.
+fn is_type(suffix: &str) -> bool {
+    let width = suffix.strip_prefix(['f', 'i', 'u']);
+    suffix.is_empty() || matches!(width, Some("8" | "16" | "32" | "64" | "128" | "size"))
+}
+
+#[test]
+fn numbers_may_be_written_as_in_rust() {
+    for (written, meant) in [
+        ("0.5f64", "0.5"),
+        ("1f64 / 2_000", "1 / 2000"),
+        ("-(2.5e-1_f32 + 3usize)", "- (2.5e-1 + 3)"),
+        ("2a + 1d0", "2a + 1d0"),
+    ] {
+        assert_eq!(text(written.parse().unwrap()), meant);
+    }
 }

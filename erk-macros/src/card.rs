@@ -36,6 +36,9 @@ fn claims(proof: &Proof, family: Family) -> String {
     if let Some(order) = proof.embedded_order() {
         claims += &format!(", embedded order {order}");
     }
+    if let Some(order) = proof.embedded_stiff_order() {
+        claims += &format!(", embedded stiff order {order}");
+    }
     match proof.tolerance_used() {
         None => claims + ", proved exactly.",
         Some(tolerance) => format!("{claims}, proved to a tolerance of {:e}.", tolerance.to_f64()),

@@ -67,6 +67,8 @@ pub struct Claims {
     pub embedded_order: Option<Stated<usize>>,
     /// The `stiff-order` key.
     pub stiff_order: Option<Stated<usize>>,
+    /// The `embedded-stiff-order` key.
+    pub embedded_stiff_order: Option<Stated<usize>>,
 }
 
 /// An explicit tableau of s ≥ 1 stages, indexed from 0, with everything left out filled in.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 use crate::read::{Document, Place, Subject};
-use crate::{Coefficient, Family, Fault, Span, Tableau, read};
+use crate::{Claims, Coefficient, Family, Fault, Span, Tableau, read};
 
 /// The widest grid that [`grid`] prints.
 const WIDTH: usize = 120;
@@ -176,7 +176,8 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
 /// Whether two tableaux have the same values and claims, wherever their files have them.
 pub(crate) fn same_method(x: &Tableau, y: &Tableau) -> bool {
     fn meaning(t: &Tableau) -> impl PartialEq {
-        let claims = [&t.claims.order, &t.claims.embedded_order, &t.claims.stiff_order];
+        let Claims { order, embedded_order, stiff_order, embedded_stiff_order } = &t.claims;
+        let claims = [order, embedded_order, stiff_order, embedded_stiff_order];
         let entries = t.a.iter().chain([&t.b]).chain(&t.bhat).flatten();
         (
             (t.family, &t.tolerance, claims.map(|claim| claim.as_ref().map(|claim| claim.value))),

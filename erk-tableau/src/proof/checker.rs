@@ -111,9 +111,9 @@ impl<'a> Checker<'a> {
 
     /// What `order` needs beyond the order below.
     fn equations(&self, subject: Subject, order: usize) -> Vec<Equation> {
-        let row = if subject == Subject::Embedded { Row::Embedded } else { Row::Weights };
+        let row = subject.row();
         match subject {
-            Subject::Stiff => Stiff::of_order(order).map(Equation::Stiff).collect(),
+            _ if subject.is_stiff() => Stiff::of_order(row, order).map(Equation::Stiff).collect(),
             _ if order == 1 => vec![Equation::Sum(row)],
             _ => self.forest.of_order(order).map(|tree| Equation::Tree(row, tree)).collect(),
         }

@@ -25,16 +25,31 @@ pub enum Subject {
     Embedded,
     /// The stiff order.
     Stiff,
+    /// The stiff order of b̂.
+    EmbeddedStiff,
 }
 
 impl Subject {
-    /// What the subject's order is called: `order`, `embedded order` or `stiff order`.
-    pub(super) fn title(self) -> &'static str {
+    /// What the subject's order is called, such as `embedded order`.
+    pub fn title(self) -> &'static str {
         match self {
             Self::Nodes | Self::Weights => "order",
             Self::Embedded => "embedded order",
             Self::Stiff => "stiff order",
+            Self::EmbeddedStiff => "embedded stiff order",
         }
+    }
+
+    /// The row of weights that the subject is about.
+    pub(super) fn row(self) -> Row {
+        match self {
+            Self::Embedded | Self::EmbeddedStiff => Row::Embedded,
+            _ => Row::Weights,
+        }
+    }
+
+    pub(super) fn is_stiff(self) -> bool {
+        matches!(self, Self::Stiff | Self::EmbeddedStiff)
     }
 
     pub(super) fn claim(self, tableau: &Tableau) -> Option<&Stated<usize>> {
@@ -43,6 +58,7 @@ impl Subject {
             Self::Weights => tableau.claims.order.as_ref(),
             Self::Embedded => tableau.claims.embedded_order.as_ref(),
             Self::Stiff => tableau.claims.stiff_order.as_ref(),
+            Self::EmbeddedStiff => tableau.claims.embedded_stiff_order.as_ref(),
         }
     }
 
@@ -59,7 +75,7 @@ impl Subject {
     }
 
     fn limit(self) -> usize {
-        if self == Self::Stiff { MAX_STIFF_ORDER } else { MAX_ORDER }
+        if self.is_stiff() { MAX_STIFF_ORDER } else { MAX_ORDER }
     }
 
     fn applies(self, tableau: &Tableau) -> bool {
@@ -67,11 +83,13 @@ impl Subject {
             Self::Nodes | Self::Weights => true,
             Self::Embedded => tableau.bhat.is_some(),
             Self::Stiff => tableau.family == Family::Etd,
+            Self::EmbeddedStiff => Self::Stiff.applies(tableau) && Self::Embedded.applies(tableau),
         }
     }
 }
 
-const ORDERED: [Subject; 3] = [Subject::Weights, Subject::Embedded, Subject::Stiff];
+const ORDERED: [Subject; 4] =
+    [Subject::Weights, Subject::Embedded, Subject::Stiff, Subject::EmbeddedStiff];
 
 /// An order for each subject that has one.
 pub(super) type Orders = Vec<(Subject, usize)>;
@@ -120,7 +138,9 @@ pub(super) fn unprovable(tableau: &Tableau) -> Vec<Fault> {
                 format!("the {title} must be from 1 to {limit}, not {}", claim.value)
             }
             _ if subject.applies(tableau) => continue,
-            Subject::Stiff => "only the `etd` family has a stiff order".into(),
+            _ if subject.is_stiff() && tableau.family != Family::Etd => {
+                "only the `etd` family has a stiff order".into()
+            }
             _ => "an embedded order needs a second weight row".into(),
         };
         faults.push(Fault::new(message, claim.span.clone()));

@@ -61,6 +61,11 @@ impl Proof {
         self.order_of(Subject::Stiff)
     }
 
+    /// The stiff order of an ETD method's second weight row: as claimed, or else as found.
+    pub fn embedded_stiff_order(&self) -> Option<usize> {
+        self.order_of(Subject::EmbeddedStiff)
+    }
+
     fn order_of(&self, wanted: Subject) -> Option<usize> {
         self.orders.iter().find(|(subject, _)| *subject == wanted).map(|&(_, order)| order)
     }

@@ -77,7 +77,7 @@ pub(super) fn missing_order(checker: &mut Checker, holds: bool) -> Bounded<Optio
 fn summary(checker: &mut Checker, Check { subject, order, .. }: Check) -> Bounded<Option<String>> {
     let Some(demanded) = subject.demanded(checker.tableau) else { return Ok(None) };
     // Only a stiff order can fail in a weak form that was not listed.
-    let known = if subject == Subject::Stiff { 1 } else { order - 1 };
+    let known = if subject.is_stiff() { 1 } else { order - 1 };
     let found = checker.reached(subject, known)?;
     Ok((found > 0).then(|| match subject.claim(checker.tableau) {
         Some(_) => format!("as it stands, the method has {} {found}", subject.title()),

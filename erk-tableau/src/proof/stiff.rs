@@ -46,6 +46,8 @@ const TABLE: [(usize, &str, Form); 16] = [
 /// Something that must vanish.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stiff {
+    /// b or b̂.
+    row: Row,
     name: &'static str,
     form: Form,
     /// Whether b is taken at z = 0, which is enough for the conditions of the highest order.
@@ -54,16 +56,17 @@ pub(super) struct Stiff {
 
 impl Stiff {
     /// What stiff order `order` needs beyond the order below.
-    pub fn of_order(order: usize) -> impl Iterator<Item = Self> {
+    pub fn of_order(row: Row, order: usize) -> impl Iterator<Item = Self> {
         let needed = TABLE.into_iter().filter(move |&(own, ..)| own + 1 == order || own == order);
-        needed.map(move |(own, name, form)| Self { name, form, weak: own == order })
+        needed.map(move |(own, name, form)| Self { row, name, form, weak: own == order })
     }
 
     pub fn name(&self) -> String {
         let at = if self.weak { "(0)" } else { "" };
         match self.form {
-            Form::Quadrature(_) => format!("{}{at}", self.name),
-            _ => format!("b{at} {}", self.name),
+            Form::Quadrature(_) if self.row == Row::Weights => format!("{}{at}", self.name),
+            Form::Quadrature(_) => format!("{}{at} of bhat", self.name),
+            _ => format!("{}{at} {}", self.row.letter(), self.name),
         }
     }
 
@@ -92,27 +95,27 @@ impl Stiff {
             let mut sum = Tensor::default();
             for ((entry, node), inner) in row.entries(tableau).iter().zip(&tableau.c).zip(inner) {
                 let outer =
-                    if row == Row::Weights { cut(&entry.value)? } else { (&entry.value).into() };
+                    if row == self.row { cut(&entry.value)? } else { (&entry.value).into() };
                 sum.add_product(&pow(&node.value, power, budget)?, &outer, inner, budget)?;
             }
             Ok(sum)
         };
         match self.form {
-            Form::Quadrature(j) => cut(&psi(tableau, Row::Weights, j, budget)?),
+            Form::Quadrature(j) => cut(&psi(tableau, self.row, j, budget)?),
             Form::Chain(powers, j) => {
                 let mut inner = defects(j)?;
                 for &power in powers[1..].iter().rev() {
                     inner =
                         stages().map(|row| weigh(row, power, &inner)).collect::<Bounded<_>>()?;
                 }
-                weigh(Row::Weights, powers[0], &inner)
+                weigh(self.row, powers[0], &inner)
             }
             Form::Bilinear => {
                 let mut squares = vec![Tensor::default(); tableau.stages()];
                 for (square, defect) in squares.iter_mut().zip(defects(2)?) {
                     square.add_product(&Number::one(), &defect, &defect, budget)?;
                 }
-                weigh(Row::Weights, 0, &squares)
+                weigh(self.row, 0, &squares)
             }
         }
     }

@@ -134,6 +134,7 @@ impl Reader {
         match key {
             Key::EmbeddedOrder => &mut claims.embedded_order,
             Key::StiffOrder => &mut claims.stiff_order,
+            Key::EmbeddedStiffOrder => &mut claims.embedded_stiff_order,
             _ => &mut claims.order,
         }
     }
@@ -184,7 +185,7 @@ impl Reader {
                 self.document.tableau.tolerance = Some(tolerance.clone());
                 Ok(term.spelling)
             }
-            Key::Order | Key::EmbeddedOrder | Key::StiffOrder => {
+            Key::Order | Key::EmbeddedOrder | Key::StiffOrder | Key::EmbeddedStiffOrder => {
                 let order = value.text.parse().ok().filter(|&order: &usize| order > 0);
                 let order = order.ok_or_else(|| needs("a whole number from 1, such as 3"))?;
                 *self.claim(key) = Some(Stated { value: order, span: Some(value.span()) });

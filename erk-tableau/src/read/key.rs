@@ -9,11 +9,13 @@ pub enum Key {
     Order,
     EmbeddedOrder,
     StiffOrder,
+    EmbeddedStiffOrder,
     Tolerance,
 }
 
 impl Key {
-    const ALL: [Self; 5] =
+    /// The keys of version 1. No title may look like one of these, but it may like a later key.
+    const FIRST: [Self; 5] =
         [Self::Family, Self::Order, Self::EmbeddedOrder, Self::StiffOrder, Self::Tolerance];
 
     pub fn name(self) -> &'static str {
@@ -22,6 +24,7 @@ impl Key {
             Self::Order => "order",
             Self::EmbeddedOrder => "embedded-order",
             Self::StiffOrder => "stiff-order",
+            Self::EmbeddedStiffOrder => "embedded-stiff-order",
             Self::Tolerance => "tolerance",
         }
     }
@@ -52,12 +55,16 @@ pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
     let is_value = !value.text.contains(is_space)
         && (value.text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
             || Family::from_key(value.text).is_some());
-    let exact = Key::ALL.into_iter().find(|key| key.name().replace('-', "") == words.concat());
+    let is_spelled = |key: &Key| key.name().replace('-', "") == words.concat();
+    if is_spelled(&Key::EmbeddedStiffOrder) && marked.is_some() && is_value {
+        return Some(Ok((Key::EmbeddedStiffOrder, value)));
+    }
+    let exact = Key::FIRST.into_iter().find(is_spelled);
     if let Some(key) = exact.filter(|_| marked.is_some() || is_value) {
         return Some(Ok((key, value)));
     }
 
-    let names = Key::ALL.map(Key::name);
+    let names = Key::FIRST.map(Key::name);
     let abridged = names.into_iter().find(|key| spelled.len() > 2 && key.starts_with(&spelled));
     let (suggestion, distance) = abridged.map(|key| (key, 1)).or(nearest(&spelled, names))?;
     let is_near = distance <= 2;

@@ -27,11 +27,32 @@ fn stiff_orders_are_the_published_ones() {
         ("krogstad", 3),
         ("hochbruck_ostermann4", 4),
         ("luan_ostermann5", 5),
+        ("zoto_bowman43", 4),
     ] {
         let text = file(&format!("tableaux/{name}"));
         assert_eq!(proved(&text).stiff_order(), Some(order));
         assert!(refused(&with("stiff-order", order + 1, &text))[0].message.contains("stiff order"));
     }
+}
+
+#[test]
+fn an_embedded_row_has_the_stiff_order_that_it_has_alone() {
+    let key = "embedded-stiff-order";
+    let pair = without(key, &file("tableaux/zoto_bowman43"));
+    assert_eq!(proved(&pair).embedded_stiff_order(), Some(3));
+    assert!(!proved(&pair).embedded_is_blind());
+    assert!(refused(&with(key, 4, &pair))[0].message.contains("embedded stiff order 4 needs"));
+
+    // Under Cox and Matthews' stages, their weights have order 4 but stiff order 2.
+    let main = file("tableaux/cox_matthews4");
+    let second = with("order", 1, &without("stiff-order", &main)).replace("b[", "bhat[");
+    let second = proved(&(second + "b[1] = phi1"));
+    assert_eq!((second.embedded_order(), second.embedded_stiff_order()), (Some(4), Some(2)));
+    assert_eq!(second.stiff_order(), Some(1));
+
+    assert_eq!(proved(&main).embedded_stiff_order(), None);
+    assert!(only_fault(&with(key, 1, &main)).0.contains("needs a second weight row"));
+    assert!(only_fault(&with(key, 1, &file("tableaux/dopri5"))).0.contains("only the `etd`"));
 }
 
 #[test]
