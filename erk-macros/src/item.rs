@@ -133,7 +133,7 @@ fn needs(plan: &Plan, buffers: usize) -> Option<TokenStream> {
             terms.push(quote!(Phi { k: #k, node: #node, weight: #weight }));
         }
         let uses = Literal::usize_unsuffixed(uses);
-        functions.push(quote!(Function { terms: &[#(#terms),*], uses: #uses }));
+        functions.push(quote!(Function { terms: Cow::Borrowed(&[#(#terms),*]), uses: #uses }));
     }
     let [buffers, degree] =
         [plan.buffers.max(buffers), plan.degree()].map(Literal::usize_unsuffixed);

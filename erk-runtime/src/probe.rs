@@ -1,12 +1,14 @@
 //! What the benchmarks time apart from a solve. It is not a stable interface.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 
 use crate::error::Error;
-use crate::function::{Function, Phi};
 use crate::kernel::{Buffer, Isa};
 use crate::operator::dense::{Dense, Matrix};
 use crate::operator::{Engine, Operator};
+use crate::term::{Function, Phi};
 
 /// A dense matrix and a vector, stored as in a solve.
 pub struct Product {
@@ -32,7 +34,8 @@ impl Product {
 
 /// e^M, with the checks and the packing that a solve does.
 pub fn exponential(m: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
-    const EXP: Function = Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 };
+    const EXP: Function =
+        Function { terms: Cow::Borrowed(&[Phi { k: 0, node: 1.0, weight: 1.0 }]), uses: 1 };
     let tables =
         Matrix::new(m.shape(), m.as_slice(), Isa::best())?.form(&[EXP], 1.0, |table, _| {
             let mut entries = Vec::with_capacity(m.len());

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use crate::drive::{Cache, Code, Stepper, Watch};
 use crate::error::{Error, ErrorKind};
-use crate::method::Method;
 use crate::operator::{Engine, Operator};
-use crate::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
 use crate::solution::Solution;
+use crate::step::method::Method;
+use crate::step::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
 use crate::steps::Steps;
 
 /// The equation y′ = My + f(t, y).

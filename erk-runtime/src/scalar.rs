@@ -33,6 +33,11 @@ pub trait Element:
     #[doc(hidden)]
     const EPS: f64;
 
+    /// This type's one of `all`.
+    #[doc(hidden)]
+    fn of_scalar<F: OfScalar>(all: &ForScalars<F>) -> F::Of<Self>
+    where
+        Self: Scalar;
     /// The nearest scalar; a real one drops the imaginary part.
     #[doc(hidden)]
     fn narrow(z: Complex<f64>) -> Self;
@@ -86,7 +91,34 @@ pub trait Real: Scalar<Real = Self> + Float + LowerExp {
     /// `Complex<Self>`, which generic code cannot otherwise know to be a [`Scalar`].
     #[doc(hidden)]
     type Complex: Scalar<Real = Self>;
+
+    /// This type's one of `all`.
+    #[doc(hidden)]
+    fn of_real<F: OfReal>(all: &ForReals<F>) -> F::Of<Self>;
 }
+
+/// A type that depends on a scalar type.
+pub trait OfScalar {
+    /// The type for `T`.
+    type Of<T: Scalar>: Copy;
+}
+
+/// A type that depends on a precision.
+pub trait OfReal {
+    /// The type for `R`.
+    type Of<R: Real>: Copy;
+}
+
+/// A value for each scalar type.
+pub type ForScalars<F> = (
+    <F as OfScalar>::Of<f32>,
+    <F as OfScalar>::Of<f64>,
+    <F as OfScalar>::Of<Complex<f32>>,
+    <F as OfScalar>::Of<Complex<f64>>,
+);
+
+/// A value for each precision.
+pub type ForReals<F> = (<F as OfReal>::Of<f32>, <F as OfReal>::Of<f64>);
 
 /// The nearest real of `T`'s precision.
 #[inline(always)]
@@ -118,9 +150,14 @@ macro_rules! lanes {
 }
 
 macro_rules! precision {
-    ($real:ident, $real_lanes:tt, $complex_lanes:tt) => {
+    ($real:ident, $real_index:tt, $complex_index:tt, $real_lanes:tt, $complex_lanes:tt) => {
         impl Real for $real {
             type Complex = Complex<$real>;
+
+            #[inline(always)]
+            fn of_real<F: OfReal>(all: &ForReals<F>) -> F::Of<Self> {
+                all.$real_index
+            }
         }
         impl Scalar for $real {}
         impl Scalar for Complex<$real> {}
@@ -131,6 +168,10 @@ macro_rules! precision {
             const EPS: f64 = $real::EPSILON as f64;
             lanes! $real_lanes;
 
+            #[inline(always)]
+            fn of_scalar<F: OfScalar>(all: &ForScalars<F>) -> F::Of<Self> {
+                all.$real_index
+            }
             #[inline(always)]
             fn narrow(z: Complex<f64>) -> Self {
                 z.re as $real
@@ -152,6 +193,10 @@ macro_rules! precision {
             lanes! $complex_lanes;
 
             #[inline(always)]
+            fn of_scalar<F: OfScalar>(all: &ForScalars<F>) -> F::Of<Self> {
+                all.$complex_index
+            }
+            #[inline(always)]
             fn narrow(z: Complex<f64>) -> Self {
                 Complex::new(z.re as $real, z.im as $real)
             }
@@ -169,11 +214,15 @@ macro_rules! precision {
 
 precision!(
     f32,
+    0,
+    2,
     (f32s, splat_f32s, add_f32s, mul_f32s, mul_add_e_f32s),
     (c32s, splat_c32s, add_c32s, mul_e_c32s, mul_add_e_c32s)
 );
 precision!(
     f64,
+    1,
+    3,
     (f64s, splat_f64s, add_f64s, mul_f64s, mul_add_e_f64s),
     (c64s, splat_c64s, add_c64s, mul_e_c64s, mul_add_e_c64s)
 );

@@ -1,6 +1,7 @@
 //! How a solve chooses its steps.
 
 use crate::error::{Error, ErrorKind};
+use crate::matrix_function::MatrixFunctions;
 
 /// How to choose the steps: a fixed size, or a tolerance. Sizes are positive, whichever way the
 /// span runs. A value that makes no sense is an error when the solve starts.
@@ -20,19 +21,6 @@ pub struct Steps {
 pub(crate) enum Rule {
     Fixed(f64),
     Adaptive { rtol: f64, atol: f64 },
-}
-
-/// How the functions of hM are applied when M is a `DMatrix`. Other operators have one way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MatrixFunctions {
-    /// Whichever costs this one solve less.
-    #[default]
-    Auto,
-    /// Form them as matrices. They are kept, so this suits many solves of one problem.
-    Formed,
-    /// Compute their action on each vector, from products by M.
-    Action,
 }
 
 impl Steps {

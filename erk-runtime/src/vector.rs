@@ -19,11 +19,11 @@ pub trait Vector: Sized + Send {
     /// Becomes zero.
     fn clear(&mut self);
     /// Becomes Σ weight·v, in one pass. There is at least one term.
-    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]);
-    /// The same, inlined into a caller that is compiled for wide registers.
+    fn combine(&mut self, terms: &[(f64, &Self)]);
+    /// The same bits, from a list whose length the compiler knows.
     #[inline(always)]
-    fn combine_inline<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        self.combine(terms);
+    fn combine_unrolled<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        self.combine(&terms);
     }
     /// The storage that `scratch` needs for `count` vectors of dimension `n`.
     fn pool(n: usize, count: usize) -> Vec<Self>;
@@ -55,7 +55,7 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
     }
 
     #[inline(always)]
-    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+    fn combine(&mut self, terms: &[(f64, &Self)]) {
         for (i, out) in self.iter_mut().enumerate() {
             let mut sum = terms[0].1[i].times(real::<T>(terms[0].0));
             for (weight, v) in &terms[1..] {
@@ -98,13 +98,8 @@ impl<T: Scalar> Vector for Buffer<T> {
     }
 
     #[inline(always)]
-    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        kernel::combine(self, &terms);
-    }
-
-    #[inline(always)]
-    fn combine_inline<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        kernel::combine_inline(self, terms, 0);
+    fn combine(&mut self, terms: &[(f64, &Self)]) {
+        kernel::combine(self, terms);
     }
 
     fn pool(n: usize, count: usize) -> Vec<Self> {

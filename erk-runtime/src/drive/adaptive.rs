@@ -8,11 +8,11 @@ use super::run::Run;
 use super::{failure, slack};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::norm::{self, Tolerance};
-use crate::method::{Family, Scheme};
 use crate::operator::Engine;
-use crate::rhs::Rhs;
 use crate::scalar::Element;
 use crate::step::Interval;
+use crate::step::method::{Family, Scheme};
+use crate::step::rhs::Rhs;
 use crate::steps::{Steps, invalid};
 use crate::vector::Vector;
 
@@ -79,7 +79,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
         loop {
             let stats = &self.system.stats;
             if stats.steps + stats.rejections >= adaptive.limit {
-                let (h, norm) = (adaptive.controller.size(), self.system.engine.norm());
+                let (h, norm) = (adaptive.controller.size(), self.system.engine.rates().norm);
                 return Err(failure::step_limit(
                     self.t,
                     h,
@@ -203,10 +203,10 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
         let mut error = f64::INFINITY;
         if self.march(Grid::even(start, end, 0.5 * h, 2), 0..2) == 2 {
             let [whole, y0] = &self.spare;
-            self.y_before.combine([(1.0, &self.y), (-1.0, whole)]);
+            self.y_before.combine_unrolled([(1.0, &self.y), (-1.0, whole)]);
             error = norm::weighted(self.y_before.slice(), y0.slice(), self.y.slice(), tolerance);
             let gain = 1.0 / f64::from((1 << self.code.scheme.error_order) - 1);
-            self.spare[0].combine([(1.0, &self.y), (gain, &self.y_before)]);
+            self.spare[0].combine_unrolled([(1.0, &self.y), (gain, &self.y_before)]);
             swap(&mut self.y, &mut self.spare[0]);
             if self.code.scheme.family == Family::Lawson && error <= 1.0 {
                 error = error.max(self.lost_forcing(h, tolerance));
@@ -240,12 +240,12 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
         let bound = |ratio: f64| if ratio > 0.0 { ratio } else { f64::INFINITY };
 
         system.product(a, y);
-        velocity.combine([(1.0, &*a), (1.0, &*f)]);
+        velocity.combine_unrolled([(1.0, &*a), (1.0, &*f)]);
         let turnover = if size(y) > 1.0 { bound(size(y) / size(velocity)) } else { f64::INFINITY };
         let probe = (0.01 * turnover).min(1e-3 * rest.abs()).copysign(rest);
-        a.combine([(1.0, &*y), (probe, &*velocity)]);
+        a.combine_unrolled([(1.0, &*y), (probe, &*velocity)]);
         system.f(b, self.t + probe, a);
-        a.combine([(1.0, &*b), (-1.0, &*f)]);
+        a.combine_unrolled([(1.0, &*b), (-1.0, &*f)]);
         let mut change = size(f).max(size(a) / probe.abs());
 
         // Only ETD follows a constant f exactly, whatever M does to it.

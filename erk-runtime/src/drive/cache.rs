@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Error;
-use crate::function::Function;
+use crate::term::Function;
 
 const MAX_ENTRIES: usize = 64;
 const MAX_BYTES: usize = 256 << 20;

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use super::grid::Grid;
 use crate::kernel::norm;
-use crate::method::{Method, Scheme};
 use crate::operator::Engine;
-use crate::rhs::Rhs;
+use crate::step::method::{Method, Scheme};
+use crate::step::rhs::Rhs;
 use crate::step::{Interval, Step, System};
 use crate::vector::Vector;
 
@@ -24,30 +24,14 @@ pub(crate) struct Code<E: Engine, F> {
 
 impl<E: Engine, F: Rhs<E::Scalar>> Code<E, F> {
     pub fn of<S: Method>() -> Self {
-        let code =
-            Self { scheme: S::SCHEME, march: march::<S, E, F, false>, pair: pair::<S, E, F> };
-        // A short step spends much of its time between the kernels, so all of it, f included, is
-        // compiled again for AVX2. For a long one that is not worth the build time.
-        #[cfg(target_arch = "x86_64")]
-        if const { S::ORDER <= 3 } && std::arch::is_x86_feature_detected!("avx2") {
-            #[allow(
-                unsafe_code,
-                reason = "a closure for `pulp` would lose the arguments' `noalias`"
-            )]
-            // SAFETY: the machine has AVX2.
-            let march: March<E, F, _, _> =
-                |a, b, c, d, e, f, g| unsafe { march_with_avx2::<S, E, F>(a, b, c, d, e, f, g) };
-            return Self { march, ..code };
-        }
-        code
+        Self { scheme: S::SCHEME, march: march::<S, E, F>, pair: pair::<S, E, F> }
     }
 }
 
 /// Steps with nothing between them but a check that the state is finite, and returns the index
 /// reached. The vectors are separate arguments, known not to overlap, so that small ones stay in
 /// registers.
-#[inline(always)]
-fn march<S: Method, E: Engine, F: Rhs<E::Scalar>, const WIDE: bool>(
+fn march<S: Method, E: Engine, F: Rhs<E::Scalar>>(
     system: &mut System<'_, E, F>,
     tables: &E::Tables,
     pool: &mut [E::Vector],
@@ -59,10 +43,8 @@ fn march<S: Method, E: Engine, F: Rhs<E::Scalar>, const WIDE: bool>(
     let mut index = range.start;
     loop {
         let time = grid.interval(index);
-        S::step(&mut Step::<E, F, WIDE> { system, tables, time, y0, f0 }, pool, y0, f0, y1);
-        let finite =
-            if WIDE { norm::all_finite_inline(y1.slice()) } else { norm::all_finite(y1.slice()) };
-        if !finite || system.tally.failure.is_some() {
+        S::step(&mut Step::<E, F> { system, tables, time, y0, f0 }, pool, y0, f0, y1);
+        if !norm::all_finite(y1.slice()) || system.tally.failure.is_some() {
             return index;
         }
         swap(y0, y1);
@@ -74,20 +56,6 @@ fn march<S: Method, E: Engine, F: Rhs<E::Scalar>, const WIDE: bool>(
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-fn march_with_avx2<S: Method, E: Engine, F: Rhs<E::Scalar>>(
-    system: &mut System<'_, E, F>,
-    tables: &E::Tables,
-    pool: &mut [E::Vector],
-    steps: (Grid, Range<usize>),
-    y0: &mut E::Vector,
-    y1: &mut E::Vector,
-    f0: &mut E::Vector,
-) -> usize {
-    march::<S, E, F, true>(system, tables, pool, steps, y0, y1, f0)
-}
-
 /// One step of the embedded pair.
 fn pair<S: Method, E: Engine, F: Rhs<E::Scalar>>(
     system: &mut System<'_, E, F>,
@@ -97,11 +65,5 @@ fn pair<S: Method, E: Engine, F: Rhs<E::Scalar>>(
     [y0, f0]: [&E::Vector; 2],
     out: [&mut E::Vector; 3],
 ) {
-    S::step_with_error(
-        &mut Step::<E, F, false> { system, tables, time, y0, f0 },
-        pool,
-        y0,
-        f0,
-        out,
-    );
+    S::step_with_error(&mut Step::<E, F> { system, tables, time, y0, f0 }, pool, y0, f0, out);
 }

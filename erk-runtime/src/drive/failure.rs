@@ -1,7 +1,7 @@
 //! The messages for a solve that fails along the way.
 
 use crate::error::{Error, ErrorKind};
-use crate::method::{Family, Scheme};
+use crate::step::method::{Family, Scheme};
 
 /// f itself is the cause, at a state that was still good.
 pub(super) fn f_not_finite(t: f64, size: f64) -> Error {
@@ -12,7 +12,7 @@ pub(super) fn f_not_finite(t: f64, size: f64) -> Error {
 /// The step of size `h` from `t` overflowed.
 pub(super) fn overflow(t: f64, h: f64, norm: f64, scheme: &Scheme) -> Error {
     let stiffness = h.abs() * norm;
-    let backwards = scheme.step.functions.iter().flat_map(|f| f.terms).any(|phi| phi.node < 0.0);
+    let backwards = scheme.step.functions.iter().flat_map(|f| &*f.terms).any(|phi| phi.node < 0.0);
     let advice = match scheme.family {
         _ if stiffness < 1.0 => {
             "the solution may blow up or f may be undefined there; if not, try a smaller step"

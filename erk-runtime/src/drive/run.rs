@@ -10,9 +10,9 @@ use super::{failure, slack};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::norm;
 use crate::operator::Engine;
-use crate::rhs::Rhs;
 use crate::scalar::Element;
 use crate::step::System;
+use crate::step::rhs::Rhs;
 use crate::vector::Vector;
 
 pub(super) struct Run<'p, E: Engine, F> {
@@ -150,7 +150,7 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>> Run<'p, E, F> {
             _ if self.slope_known && !runaway && !norm::all_finite(self.slope.slice()) => {
                 failure::f_not_finite(t, size)
             }
-            _ => failure::overflow(t, h, self.system.engine.norm(), &self.code.scheme),
+            _ => failure::overflow(t, h, self.system.engine.rates().norm, &self.code.scheme),
         }
     }
 }

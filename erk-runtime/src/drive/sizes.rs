@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::cache::{Cache, Key};
 use crate::error::Error;
-use crate::function::Function;
+use crate::matrix_function::MatrixFunctions;
 use crate::operator::Engine;
-use crate::steps::MatrixFunctions;
+use crate::term::Function;
 
 /// How many sizes are remembered.
 const MEMORY: usize = 32;

@@ -13,10 +13,9 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::norm;
 use crate::operator::{Engine, Operator};
 use crate::problem::Problem;
-use crate::rhs::Rhs;
-use crate::scalar::Element;
 use crate::solution::{Record, Solution, Stats};
 use crate::step::System;
+use crate::step::rhs::Rhs;
 use crate::steps::{Rule, Steps};
 use crate::vector::Vector;
 
@@ -60,7 +59,7 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>> Stepper<'p, M, F> {
                 let adaptive = Adaptive::new(
                     &code.scheme,
                     tolerance,
-                    engine.rungs_per_octave(),
+                    (engine.rungs() + 1).next_power_of_two(),
                     &steps,
                     span,
                 )?;
@@ -69,7 +68,8 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>> Stepper<'p, M, F> {
             }
         };
         let tolerance = steps.action_tolerance.unwrap_or(tolerance);
-        engine.begin(needs.functions, tolerance.max(4.0 * M::Scalar::EPS));
+        engine.begin(steps.matrix_functions)?;
+        engine.set_tolerance(tolerance);
 
         let system = System::new(engine, &mut problem.rhs, span.0, &needs);
         let sizes = Sizes::new(&problem.cache, needs.functions, steps.matrix_functions);

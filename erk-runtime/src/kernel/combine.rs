@@ -5,13 +5,12 @@ use pulp::Simd;
 
 use super::Buffer;
 use super::sweep::{Block, Formula, Reals, sweep};
+use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar, real};
 
 /// Whole lines hold a whole number of chunks of this many reals, in either precision.
 const CHUNK: usize = 8;
-/// Up to this many reals, a call costs a good part of a pass.
-const SHORT: usize = 512;
-/// The same for `memset`, whose stores are wider than those of a default build.
+/// Up to this many reals, a call of `memset` costs more than its wider stores save.
 const SHORT_FILL: usize = 64;
 
 /// out = 0.
@@ -31,35 +30,9 @@ pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
 /// out = Σ weight·v.
 #[inline(always)]
 pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
-    sweep(out, terms);
-}
-
-/// The same from term `first` on, as a loop for the caller's own instruction set where a call would
-/// cost more than the sum.
-#[inline(always)]
-pub(crate) fn combine_inline<T: Scalar, const K: usize>(
-    out: &mut Buffer<T>,
-    terms: [(f64, &Buffer<T>); K],
-    first: usize,
-) {
-    if out.padded().len() > SHORT {
-        return combine(out, &{ terms }[first..]);
-    }
-    let out = out.padded_mut().as_chunks_mut::<CHUNK>().0;
-    let mut lists = [(real::<T>(0.0), &[][..]); K];
-    for (list, (weight, v)) in lists.iter_mut().zip(terms) {
-        *list = (real::<T>(weight), &v.padded().as_chunks::<CHUNK>().0[..out.len()]);
-    }
-    for (i, out) in out.iter_mut().enumerate() {
-        let mut sum = lists[first].1[i];
-        sum.iter_mut().for_each(|sum| *sum *= lists[first].0);
-        for (weight, v) in &lists[first + 1..] {
-            sum.iter_mut().zip(v[i]).for_each(|(sum, v)| *sum += *weight * v);
-        }
-        *out = sum;
-        // Keeps the compiler from vectorising across chunks, at great cost in shuffles.
-        std::hint::black_box(());
-    }
+    precompiled!(T: Scalar, |out, terms| sweep(out, terms), fn(&mut Buffer<T>, &[(f64, &Buffer<T>)]))(
+        out, terms,
+    );
 }
 
 impl<T: Scalar> Formula<T> for &[(f64, &Buffer<T>)] {

@@ -9,8 +9,8 @@ use super::buffer::LINE;
 use super::combine::add_multiple;
 use super::prefetch::prefetch;
 use super::sweep::{Block, Formula, Reals, sweep};
-use crate::function::{I, Term};
 use crate::scalar::{Element, Real, Scalar, real};
+use crate::term::{I, PerTerm, Term};
 
 /// The size of a state from which a stage outgrows L2, and asks for its operands early.
 const PREFETCH_BYTES: usize = 512 << 10;
@@ -48,11 +48,7 @@ impl<T: Scalar> Diagonals<T> {
     ///
     /// A damped mode would otherwise sink to the smallest subnormal number and, rounding up, stay
     /// there, where many processors take a hundred times as long over every product.
-    pub(crate) fn apply<const K: usize>(
-        &self,
-        out: &mut Buffer<T>,
-        terms: &[Term<'_, Buffer<T>>; K],
-    ) {
+    pub(crate) fn apply(&self, out: &mut Buffer<T>, terms: &[Term<'_, Buffer<T>>]) {
         match self {
             Self::Real(tables) => sweep(out, Stage::<_, false>(&products(tables, terms))),
             Self::Complex(tables) if T::COMPLEX => {
@@ -82,15 +78,15 @@ struct Product<'a, R> {
 /// The `terms` backwards, so that the tiny e^z·y of a damped mode is fused into a sum instead of
 /// being rounded to a subnormal number.
 #[inline(always)]
-fn products<'a, T: Scalar, E: Scalar<Real = T::Real>, const K: usize>(
+fn products<'a, T: Scalar, E: Scalar<Real = T::Real>>(
     tables: &'a [Buffer<E>],
-    terms: &[Term<'a, Buffer<T>>; K],
-) -> [Product<'a, T::Real>; K] {
-    std::array::from_fn(|i| {
-        let (function, weight, v) = terms[K - 1 - i];
+    terms: &[Term<'a, Buffer<T>>],
+) -> PerTerm<Product<'a, T::Real>> {
+    let product = |&(function, weight, v): &Term<'a, Buffer<T>>| {
         let table = (function != I).then(|| tables[function].padded());
         Product { weight: real::<T>(weight), table, v: v.padded() }
-    })
+    };
+    terms.iter().rev().map(product).collect()
 }
 
 /// The sum of products whose tables are complex if `COMPLEX`.
@@ -208,9 +204,9 @@ mod tests {
     use super::*;
     use crate::kernel::sweep::testing::{check, sample, sizes};
 
-    fn check_stage<T: Scalar, const K: usize>(
+    fn check_stage<T: Scalar>(
         diagonals: &Diagonals<T>,
-        terms: &[Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         expected: &[Complex<f64>],
         tolerance: f64,
     ) {

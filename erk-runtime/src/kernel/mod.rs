@@ -18,7 +18,7 @@ pub(crate) mod threads;
 pub(crate) mod update;
 
 pub use buffer::Buffer;
-pub(crate) use combine::{clear, combine, combine_inline};
+pub(crate) use combine::{clear, combine};
 pub(crate) use diagonal::Diagonals;
 pub(crate) use gemm::Factor;
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Every norm and inner product of states, so that a distributed state has one place to change.
+//! Norms and inner products of a rank's part of a state, or of small data that every rank has.
 //!
 //! The loops have no branches, and the compiler vectorises them for each instruction set. Sums
 //! are taken in `f64`, in an order that depends on the length alone.
@@ -17,6 +17,9 @@ const SHORT: usize = 8;
 
 /// The number of independent running sums.
 const LANES: usize = 16;
+
+/// The least sum of squares that has lost nothing to underflow.
+pub(crate) const LEAST_SQUARES: f64 = power_of_two(-900);
 
 /// 2^exponent.
 const fn power_of_two(exponent: i64) -> f64 {
@@ -85,12 +88,6 @@ fn is_finite<T: Scalar>(x: T) -> bool {
 #[inline(always)]
 pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
     reduce!(v.len(), |a, b| a & b, |range| finite(&v[range]))
-}
-
-/// The same, for a caller that is compiled for wide registers and so can inline a longer loop.
-#[inline(always)]
-pub(crate) fn all_finite_inline<T: Scalar>(v: &[T]) -> bool {
-    if v.len() <= 8 * SHORT { finite(v) } else { all_finite(v) }
 }
 
 #[inline(always)]
@@ -207,7 +204,7 @@ pub(crate) fn inner_pair<T: Scalar>(pair: [&[T]; 2], v: &[T]) -> [Complex<f64>; 
 /// The 2-norm; not finite if `v` is not.
 pub(crate) fn euclidean<T: Scalar>(v: &[T]) -> f64 {
     let squares = real_inner(parts(v), parts(v));
-    if squares > power_of_two(-900) && squares.is_finite() {
+    if squares > LEAST_SQUARES && squares.is_finite() {
         return squares.sqrt();
     }
     let max = max_part(v);

@@ -6,11 +6,12 @@ use num_complex::Complex;
 use num_traits::Zero;
 
 use super::eigenvalues::Eigenvalues;
-use super::{Engine, Operator, Tally};
+use super::{Engine, Operator};
 use crate::error::Error;
-use crate::function::{Function, Term};
 use crate::kernel::{Buffer, Diagonals};
+use crate::matrix_function::{Rates, Tally};
 use crate::scalar::Scalar;
+use crate::term::{Function, Term};
 
 /// A diagonal linear part M, such as a differential operator in Fourier space.
 ///
@@ -66,13 +67,17 @@ impl<T: Scalar> Engine for DiagonalEngine<T> {
         self.0.len()
     }
 
-    fn norm(&mut self) -> f64 {
-        self.0.radius()
+    fn rates(&mut self) -> Rates {
+        self.0.rates()
+    }
+
+    fn rungs(&self) -> u32 {
+        Eigenvalues::<T>::RUNGS
     }
 
     fn tabulate(
         &mut self,
-        functions: &'static [Function],
+        functions: &[Function],
         h: f64,
         _form: bool,
     ) -> Result<Diagonals<T>, Error> {
@@ -88,13 +93,13 @@ impl<T: Scalar> Engine for DiagonalEngine<T> {
     }
 
     #[inline(always)]
-    fn apply<const K: usize>(
+    fn apply(
         &mut self,
         tables: &Diagonals<T>,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         _: &mut Tally,
     ) {
-        tables.apply(out, &terms);
+        tables.apply(out, terms);
     }
 }

@@ -4,10 +4,11 @@ use num_complex::Complex;
 use num_traits::Float;
 
 use crate::error::{Error, ErrorKind};
-use crate::function::{Function, Phi};
 use crate::kernel::{Buffer, Diagonals, threads};
-use crate::phi::{Argument, phis};
+use crate::matrix_function::Rates;
+use crate::matrix_function::phi::{Argument, phis};
 use crate::scalar::{Element, Scalar};
+use crate::term::{Function, Phi};
 
 /// The number of eigenvalues that a thread tabulates at a time.
 const JOB: usize = 1024;
@@ -20,10 +21,13 @@ pub(super) struct Eigenvalues<T: Scalar> {
     /// Λ alone.
     diagonal: Diagonals<T>,
     len: usize,
-    radius: f64,
+    rates: Rates,
 }
 
 impl<T: Scalar> Eigenvalues<T> {
+    /// A set-up costs as much as some tens of steps.
+    pub const RUNGS: u32 = 2;
+
     /// Checks the `values`; `name` is what errors call one.
     pub fn new(values: &[T], name: &str) -> Result<Self, Error> {
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
@@ -35,17 +39,16 @@ impl<T: Scalar> Eigenvalues<T> {
             let value = if T::COMPLEX { z.to_string() } else { z.re.to_string() };
             return invalid(format!("M is not finite: its {name} at index {i} is {value}"));
         }
-        let radius = values.iter().map(|x| x.widen().norm()).fold(0.0, f64::max);
-        Ok(Self { diagonal: Diagonals::new(values), len: values.len(), radius })
+        let rates = Rates::of_eigenvalues(values.iter().map(|x| x.widen()));
+        Ok(Self { diagonal: Diagonals::new(values), len: values.len(), rates })
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// The largest modulus.
-    pub fn radius(&self) -> f64 {
-        self.radius
+    pub fn rates(&self) -> Rates {
+        self.rates
     }
 
     /// out = Λ·v.
@@ -127,6 +130,8 @@ fn without_subnormals<E: Scalar>(z: Complex<f64>) -> E {
 
 #[cfg(test)]
 mod tests {
+    use std::borrow::Cow;
+
     use super::*;
 
     const fn phi(k: usize, node: f64, weight: f64) -> Phi {
@@ -134,8 +139,11 @@ mod tests {
     }
 
     const FUNCTIONS: [Function; 2] = [
-        Function { terms: &[phi(0, 1.0, 1.0)], uses: 1 },
-        Function { terms: &[phi(1, -0.5, 2.0), phi(1, 1.0, 1.0), phi(2, 1.0, -3.0)], uses: 1 },
+        Function { terms: Cow::Borrowed(&[phi(0, 1.0, 1.0)]), uses: 1 },
+        Function {
+            terms: Cow::Borrowed(&[phi(1, -0.5, 2.0), phi(1, 1.0, 1.0), phi(2, 1.0, -3.0)]),
+            uses: 1,
+        },
     ];
 
     fn tables<T: Scalar>(values: &[T], h: f64) -> Diagonals<T> {

@@ -8,12 +8,13 @@ use bytemuck::cast_slice;
 use nalgebra::SMatrix;
 use num_complex::Complex;
 
-use super::dense::{Matrix, rungs_per_octave};
-use super::{Engine, Operator, Tally};
+use super::dense::{Matrix, rungs};
+use super::{Engine, Operator};
 use crate::error::Error;
-use crate::function::{Function, I, Term};
 use crate::kernel::{Buffer, Isa, Packed, Square};
+use crate::matrix_function::{Rates, Tally};
 use crate::scalar::{Scalar, real};
+use crate::term::{Function, I, PerTerm, Term};
 
 impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
     type Scalar = T;
@@ -58,17 +59,17 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         N
     }
 
-    fn norm(&mut self) -> f64 {
-        self.dense.norm()
+    fn rates(&mut self) -> Rates {
+        self.dense.rates()
     }
 
-    fn rungs_per_octave(&self) -> u32 {
-        rungs_per_octave(N)
+    fn rungs(&self) -> u32 {
+        rungs(N)
     }
 
     fn tabulate(
         &mut self,
-        functions: &'static [Function],
+        functions: &[Function],
         h: f64,
         _form: bool,
     ) -> Result<Self::Tables, Error> {
@@ -93,20 +94,37 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         }
     }
 
+    fn apply(
+        &mut self,
+        tables: &Self::Tables,
+        out: &mut [T; N],
+        terms: &[Term<'_, [T; N]>],
+        _: &mut Tally,
+    ) {
+        if Self::SMALL {
+            let mut sum = Sum { total: None, group: None };
+            (0..terms.len()).for_each(|i| sum.take(&tables.plain, terms, i));
+            *out = sum.total.unwrap_or([T::zero(); N]);
+        } else {
+            let terms: PerTerm<_> =
+                terms.iter().map(|&(index, weight, v)| (index, weight, cast_slice(v))).collect();
+            self.dense.work.apply(&tables.packed, &terms, &mut self.out);
+            out.copy_from_slice(&self.out);
+        }
+    }
+
     #[inline(always)]
-    fn apply<const K: usize>(
+    fn apply_unrolled<const K: usize>(
         &mut self,
         tables: &Self::Tables,
         out: &mut [T; N],
         terms: [Term<'_, [T; N]>; K],
-        _: &mut Tally,
+        tally: &mut Tally,
     ) {
         if Self::SMALL {
             *out = Sum::of(&tables.plain, &terms);
         } else {
-            let terms = terms.map(|(index, weight, v)| (index, weight, cast_slice(v)));
-            self.dense.work.apply(&tables.packed, &terms, &mut self.out);
-            out.copy_from_slice(&self.out);
+            self.apply(tables, out, &terms, tally);
         }
     }
 }

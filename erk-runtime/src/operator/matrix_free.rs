@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use super::Operator;
 use super::check::check_entries;
 use super::unformed::{self, Unformed};
-use crate::action::{Axis, Interval, Product, Spectrum};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::Buffer;
+use crate::matrix_function::action::{Axis, Interval, Product, Spectrum};
 use crate::scalar::Scalar;
 
 /// A linear part M given by a closure for M·v. It needs no entries, transpose or norm.

@@ -9,13 +9,15 @@ mod matrix_free;
 #[cfg(feature = "sparse")]
 mod sparse;
 pub(crate) mod transform;
-mod unformed;
+pub(crate) mod unformed;
 
 pub use self::matrix_free::MatrixFree;
 use crate::error::Error;
-use crate::function::{Function, Term};
+use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::scalar::Scalar;
+use crate::term::{Function, Term};
 use crate::vector::Vector;
+use crate::whole::Whole;
 
 /// The linear part M of a problem. It is sealed.
 #[diagnostic::on_unimplemented(
@@ -35,15 +37,6 @@ pub trait Operator: Sized {
     fn into_engine(self) -> Result<Self::Engine, Error>;
 }
 
-/// What a step did, and whether it may be trusted.
-#[derive(Debug, Default)]
-pub struct Tally {
-    /// Products by M, those inside the action of a matrix function included.
-    pub(crate) products: u64,
-    /// The first failure. The step runs on, with `apply` free to return at once.
-    pub(crate) failure: Option<Error>,
-}
-
 /// Applies M and functions of it.
 ///
 /// A clone shares M and owns its work space. A result depends on nothing from before `begin`.
@@ -53,16 +46,27 @@ pub trait Engine {
     /// The storage of a state.
     type Vector: Vector<Scalar = Self::Scalar>;
     /// A method's functions, made ready for one step size. The driver caches and shares them.
-    type Tables: Send + Sync;
+    type Tables: Send + Sync + 'static;
 
-    /// The dimension of the state, at least 1.
+    /// The number of the state's components on this rank.
     fn dimension(&self) -> usize;
 
-    /// ‖M‖ or an estimate of it, for advice in errors.
-    fn norm(&mut self) -> f64;
+    /// Where the state lives.
+    #[inline(always)]
+    fn whole(&self) -> Whole {
+        Whole::default()
+    }
 
-    /// Starts a solve: allocates work space, and sets the relative error allowed in an action.
-    fn begin(&mut self, _functions: &[Function], _tolerance: f64) {}
+    /// Bounds on the eigenvalues of M, the same on every rank.
+    fn rates(&mut self) -> Rates;
+
+    /// Starts a solve that applies its functions as `how` says, at full precision.
+    fn begin(&mut self, _how: MatrixFunctions) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Sets the relative error allowed in an action, before any step. Tables stay valid.
+    fn set_tolerance(&mut self, _relative: f64) {}
 
     /// The number of steps of size `h` from which forming the functions is cheaper than their
     /// action: 0 if they are always formed, infinite if they never are.
@@ -70,16 +74,15 @@ pub trait Engine {
         0.0
     }
 
-    /// How many sizes an adaptive solve may use between h and 2h: few where a new one is dear.
-    fn rungs_per_octave(&self) -> u32 {
-        4
-    }
+    /// An adaptive solve keeps to the sizes c·φ^(j/rungs), with φ the golden ratio. There are few
+    /// rungs where a new size is dear.
+    fn rungs(&self) -> u32;
 
     /// Makes `functions` ready for the signed step `h`. An engine with a choice forms them if
     /// `form` is set. Overflow is an error of kind `NotFinite`, or infinities in the tables.
     fn tabulate(
         &mut self,
-        functions: &'static [Function],
+        functions: &[Function],
         h: f64,
         form: bool,
     ) -> Result<Self::Tables, Error>;
@@ -99,23 +102,23 @@ pub trait Engine {
 
     /// out = Σ weight·function(hM)·v, with at least one function. A `v` that is not finite gives
     /// an `out` that is not finite, at once and with no failure.
-    fn apply<const K: usize>(
+    fn apply(
         &mut self,
         tables: &Self::Tables,
         out: &mut Self::Vector,
-        terms: [Term<'_, Self::Vector>; K],
+        terms: &[Term<'_, Self::Vector>],
         tally: &mut Tally,
     );
 
-    /// The same, inlined into a caller that is compiled for wide registers.
+    /// The same bits, from a list whose length the compiler knows.
     #[inline(always)]
-    fn apply_inline<const K: usize>(
+    fn apply_unrolled<const K: usize>(
         &mut self,
         tables: &Self::Tables,
         out: &mut Self::Vector,
         terms: [Term<'_, Self::Vector>; K],
         tally: &mut Tally,
     ) {
-        self.apply(tables, out, terms, tally);
+        self.apply(tables, out, &terms, tally);
     }
 }

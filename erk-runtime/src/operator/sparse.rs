@@ -7,10 +7,10 @@ use nalgebra_sparse::CsrMatrix;
 use super::Operator;
 use super::check::check_entries;
 use super::unformed::{self, Unformed};
-use crate::action::{Product, Recurrence, Spectrum};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::update::{Sum, Update};
 use crate::kernel::{Buffer, Sliced};
+use crate::matrix_function::action::{Product, Recurrence, Spectrum};
 use crate::scalar::{Scalar, real};
 
 impl<T: Scalar> Operator for CsrMatrix<T> {

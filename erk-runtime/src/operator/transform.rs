@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::eigenvalues::Eigenvalues;
-use super::{Engine, Operator, Tally};
+use super::{Engine, Operator};
 use crate::error::{Error, ErrorKind};
-use crate::function::{Function, I, Term};
 use crate::kernel::{Buffer, Diagonals, combine};
+use crate::matrix_function::{Rates, Tally};
 use crate::scalar::Scalar;
+use crate::term::{Function, I, PerTerm, Term};
 
 /// A linear part M = QΛQ⁻¹, given by its eigenvalues Λ and a fast way to apply Q⁻¹ and Q.
 ///
@@ -100,13 +101,17 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
         self.state.len()
     }
 
-    fn norm(&mut self) -> f64 {
-        self.eigenvalues.radius()
+    fn rates(&mut self) -> Rates {
+        self.eigenvalues.rates()
+    }
+
+    fn rungs(&self) -> u32 {
+        Eigenvalues::<Q::Mode>::RUNGS
     }
 
     fn tabulate(
         &mut self,
-        functions: &'static [Function],
+        functions: &[Function],
         h: f64,
         _form: bool,
     ) -> Result<Self::Tables, Error> {
@@ -123,14 +128,14 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
         self.transform.inverse(&mut self.sum, out);
     }
 
-    fn apply<const K: usize>(
+    fn apply(
         &mut self,
         tables: &Self::Tables,
         out: &mut Self::Vector,
-        terms: [Term<'_, Self::Vector>; K],
+        terms: &[Term<'_, Self::Vector>],
         _: &mut Tally,
     ) {
-        let mut weighted = terms.map(|(_, weight, v)| (weight, v));
+        let mut weighted: PerTerm<_> = terms.iter().map(|&(_, weight, v)| (weight, v)).collect();
         let mut done = 0;
         for group in terms.chunk_by(|a, b| a.0 == b.0).filter(|group| group[0].0 != I) {
             let (weight, v) = if let &[(_, weight, v)] = group {
@@ -148,7 +153,7 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
             std::mem::swap(&mut self.sum, &mut self.next_sum);
             done += group.len();
         }
-        if done == K {
+        if done == terms.len() {
             self.transform.inverse(&mut self.sum, out);
         } else {
             // The sum of all functions takes the place of their last term.

@@ -5,12 +5,13 @@
 
 use nalgebra::DMatrix;
 
-use super::{Engine, Operator, Tally};
-use crate::action::{Action, Product, Spectrum};
+use super::{Engine, Operator};
 use crate::error::Error;
-use crate::function::{Function, Term};
 use crate::kernel::Buffer;
+use crate::matrix_function::action::{self, Action, Product, Spectrum};
+use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::scalar::Scalar;
+use crate::term::{Function, Term};
 
 /// The most rows of an M that is made dense.
 const SMALL: usize = 64;
@@ -53,55 +54,61 @@ macro_rules! either {
     };
 }
 
-impl<T, S, L> Engine for BySize<S, L>
-where
-    T: Scalar,
-    S: Engine<Scalar = T, Vector = Buffer<T>>,
-    L: Engine<Scalar = T, Vector = Buffer<T>>,
-{
+impl<T: Scalar, P: Product<Scalar = T>> Engine for Unformed<T, P> {
     type Scalar = T;
     type Vector = Buffer<T>;
-    type Tables = BySize<S::Tables, L::Tables>;
+    type Tables = BySize<<Dense<T> as Engine>::Tables, action::Tables>;
 
     fn dimension(&self) -> usize {
         either!(self, engine => engine.dimension())
     }
 
-    fn norm(&mut self) -> f64 {
-        either!(self, engine => engine.norm())
+    fn rates(&mut self) -> Rates {
+        either!(self, engine => engine.rates())
     }
 
-    fn begin(&mut self, functions: &[Function], tolerance: f64) {
-        either!(self, engine => engine.begin(functions, tolerance));
+    fn begin(&mut self, how: MatrixFunctions) -> Result<(), Error> {
+        match self {
+            Self::Small(engine) => engine.begin(how)?,
+            Self::Large(action) => action.begin(),
+        }
+        Ok(())
     }
 
-    fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
+    fn set_tolerance(&mut self, relative: f64) {
+        either!(self, engine => engine.set_tolerance(relative));
+    }
+
+    fn break_even(&mut self, _: &[Function], _: f64) -> f64 {
         match self {
             Self::Small(_) => 0.0,
-            Self::Large(engine) => engine.break_even(functions, h),
+            Self::Large(_) => f64::INFINITY,
         }
     }
 
-    fn rungs_per_octave(&self) -> u32 {
-        either!(self, engine => engine.rungs_per_octave())
+    fn rungs(&self) -> u32 {
+        match self {
+            Self::Small(engine) => engine.rungs(),
+            Self::Large(_) => 4,
+        }
     }
 
     fn tabulate(
         &mut self,
-        functions: &'static [Function],
+        functions: &[Function],
         h: f64,
-        form: bool,
+        _form: bool,
     ) -> Result<Self::Tables, Error> {
         match self {
             Self::Small(engine) => engine.tabulate(functions, h, true).map(BySize::Small),
-            Self::Large(engine) => engine.tabulate(functions, h, form).map(BySize::Large),
+            Self::Large(engine) => engine.tabulate(functions, h).map(BySize::Large),
         }
     }
 
     fn bytes(tables: &Self::Tables) -> usize {
         match tables {
-            BySize::Small(tables) => S::bytes(tables),
-            BySize::Large(tables) => L::bytes(tables),
+            BySize::Small(tables) => Dense::bytes(tables),
+            BySize::Large(tables) => tables.bytes(),
         }
     }
 
@@ -109,11 +116,11 @@ where
         either!(self, engine => engine.product(v, out));
     }
 
-    fn apply<const K: usize>(
+    fn apply(
         &mut self,
         tables: &Self::Tables,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
         match (self, tables) {

@@ -7,14 +7,14 @@
 use std::borrow::BorrowMut;
 
 use super::stencil::Stencil;
-use super::{Step, System, combine, evaluate};
+use super::{Step, System, evaluate};
 use crate::kernel::norm;
 use crate::operator::Engine;
-use crate::rhs::Rhs;
 use crate::scalar::{Element, real};
+use crate::step::rhs::Rhs;
 use crate::vector::Vector;
 
-impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
+impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
     /// The derivative of f along `direction`, with time moving too if `in_time`. One difference
     /// would keep order 3, but its noise of √ε shows once the correction multiplies it by hM.
     #[inline(always)]
@@ -30,9 +30,9 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
         let ratio = norm::max_part(self.y0.slice()) / (weight.abs() * norm::max_part(v.slice()));
         let s = reach(ratio, in_time, E::Scalar::EPS > f64::EPSILON);
         let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
-        combine::<_, _, WIDE>(point, [(1.0, self.y0), (0.5 * s * weight, v)]);
+        point.combine_unrolled([(1.0, self.y0), (0.5 * s * weight, v)]);
         evaluate(*rhs, out, time(0.5 * s), point);
-        combine::<_, _, WIDE>(point, [(1.0, self.y0), (s * weight, v)]);
+        point.combine_unrolled([(1.0, self.y0), (s * weight, v)]);
         evaluate(*rhs, far, time(s), point);
         stats.f_calls += 2;
 
@@ -67,7 +67,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
             }
             // The smallest terms first, so that the point is rounded once.
             terms.reverse();
-            point.combine(terms);
+            point.combine_unrolled(terms);
             stats.f_calls += 1;
             evaluate(*rhs, value, self.time.at(s), point);
             let weight = real::<E::Scalar>(weight);

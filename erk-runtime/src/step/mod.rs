@@ -1,16 +1,20 @@
 //! One step: the plan's operations, carried out on an operator and a function f.
 
 mod differences;
+pub(crate) mod method;
+pub(crate) mod rhs;
 mod stencil;
+pub(crate) mod taylor;
 
 use std::borrow::BorrowMut;
 
-use crate::function::{I, Term};
-use crate::method::{Needs, Ops};
-use crate::operator::{Engine, Tally};
-use crate::rhs::{JetSpace, Rhs};
+use crate::matrix_function::Tally;
+use crate::operator::Engine;
 use crate::scalar::real;
 use crate::solution::Stats;
+use crate::step::method::{Needs, Ops};
+use crate::step::rhs::{JetSpace, Rhs};
+use crate::term::{I, Term};
 use crate::vector::Vector;
 
 /// The highest Taylor coefficient of f that a method of order 10 takes.
@@ -62,11 +66,6 @@ fn evaluate<V: Vector>(rhs: &mut impl Rhs<V::Scalar>, out: &mut V, t: f64, y: &V
     rhs.evaluate(t, y.slice(), out.slice_mut());
 }
 
-#[inline(always)]
-fn combine<V: Vector, const K: usize, const WIDE: bool>(out: &mut V, terms: [(f64, &V); K]) {
-    if WIDE { out.combine_inline(terms) } else { out.combine(terms) }
-}
-
 /// The times of a step. `end − start` is `h` but for the rounding of times.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Interval {
@@ -83,8 +82,8 @@ impl Interval {
     }
 }
 
-/// A step in progress, as generated code sees it. It is `WIDE` if compiled for wide registers.
-pub(crate) struct Step<'a, 'p, E: Engine, F, const WIDE: bool> {
+/// A step in progress, as generated code sees it.
+pub(crate) struct Step<'a, 'p, E: Engine, F> {
     pub system: &'a mut System<'p, E, F>,
     pub tables: &'a E::Tables,
     pub time: Interval,
@@ -92,7 +91,7 @@ pub(crate) struct Step<'a, 'p, E: Engine, F, const WIDE: bool> {
     pub f0: &'a E::Vector,
 }
 
-impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
+impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
     /// The coefficient of s^{N−1} in f(t + s·dt, curve), from the user's derivatives.
     #[inline(always)]
     fn exact<const N: usize>(
@@ -107,7 +106,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
         if const { F::EXACT_DEGREE == 1 } {
             let mut scratch = E::Vector::scratch::<1>(samples);
             let [dy] = scratch.borrow_mut();
-            combine::<_, 1, WIDE>(dy, [curve[N - 1]]);
+            dy.combine_unrolled([curve[N - 1]]);
             out.clear();
             rhs.derivative(time, self.y0.slice(), dy.slice(), out.slice_mut());
         } else {
@@ -117,7 +116,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Step<'_, '_, E, F, WIDE> {
     }
 }
 
-impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, WIDE> {
+impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
     type Vector = E::Vector;
 
     #[inline(always)]
@@ -143,7 +142,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, 
 
     #[inline(always)]
     fn sum<const K: usize>(&mut self, out: &mut E::Vector, terms: [(f64, &E::Vector); K]) {
-        combine::<_, K, WIDE>(out, terms);
+        out.combine_unrolled(terms);
     }
 
     #[inline(always)]
@@ -154,11 +153,7 @@ impl<E: Engine, F: Rhs<E::Scalar>, const WIDE: bool> Ops for Step<'_, '_, E, F, 
             previous = *function;
         }
         let System { engine, tally, .. } = &mut *self.system;
-        if WIDE {
-            engine.apply_inline(self.tables, out, terms, tally);
-        } else {
-            engine.apply(self.tables, out, terms, tally);
-        }
+        engine.apply_unrolled(self.tables, out, terms, tally);
     }
 
     #[inline(always)]

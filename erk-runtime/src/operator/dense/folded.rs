@@ -6,10 +6,10 @@ use num_traits::Zero;
 
 use super::Matrix;
 use crate::error::Error;
-use crate::expm;
-use crate::function::{Function, Term};
 use crate::kernel::{Buffer, Isa, Packed, Shape};
+use crate::matrix_function::expm;
 use crate::scalar::{Element, Real, Scalar, real};
+use crate::term::{Function, Term};
 
 /// The bytes up to which M stays in L1, so that interleaving vectors costs more than it saves.
 const SMALL_BYTES: usize = 32 << 10;

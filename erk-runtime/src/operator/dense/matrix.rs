@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use num_traits::Float;
 
-use crate::action::Product;
 use crate::error::Error;
-use crate::expm;
-use crate::function::Function;
 use crate::kernel::norm::all_finite;
 use crate::kernel::{Buffer, Isa, Packed, Square, Work};
+use crate::matrix_function::Rates;
+use crate::matrix_function::action::Product;
+use crate::matrix_function::expm;
 use crate::operator::check::check_entries;
 use crate::scalar::{Element, Scalar};
+use crate::term::Function;
 
 /// M, which clones share, and the work space of its products.
 #[derive(Clone, Debug)]
@@ -36,8 +37,10 @@ impl<T: Scalar> Matrix<T> {
         Self { work: Work::new(&packed), packed: Arc::new(packed) }
     }
 
-    pub(crate) fn norm(&self) -> f64 {
-        self.packed.unpack().norm()
+    pub(crate) fn rates(&self) -> Rates {
+        let (n, m) = (self.dimension(), self.packed.unpack());
+        let entry = m.entries();
+        Rates::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
     }
 
     /// Forms `functions` of hM, and stores each with `convert`, which is also told the size below

@@ -12,13 +12,14 @@ use nalgebra::DMatrix;
 
 use self::folded::Folded;
 pub(crate) use self::matrix::Matrix;
-use super::{Engine, Operator, Tally};
-use crate::action::{self, Action, Product, Spectrum};
+use super::{Engine, Operator};
 use crate::error::Error;
-use crate::expm;
-use crate::function::{Function, I, Term};
-use crate::kernel::{Buffer, Isa, Packed, combine_inline};
-use crate::scalar::{Scalar, real};
+use crate::kernel::{Buffer, Isa, Packed};
+use crate::matrix_function::action::{self, Action, Product, Spectrum};
+use crate::matrix_function::expm;
+use crate::matrix_function::{MatrixFunctions, Rates, Tally};
+use crate::scalar::Scalar;
+use crate::term::{Function, PerTerm, Term};
 
 /// Below this size, forming always wins.
 const LEAST_FOR_ACTION: usize = 48;
@@ -82,18 +83,18 @@ impl<T: Scalar> Dense<T> {
                 Spectrum::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
             });
             let mut action = Action::new(self.m.clone(), *spectrum);
-            action.begin(&[], self.tolerance);
+            action.set_tolerance(self.tolerance);
             Box::new(action)
         })
     }
 
     /// Kept out of line, so that a step with formed functions stays short.
     #[inline(never)]
-    fn act<const K: usize>(
+    fn act(
         &mut self,
         tables: &action::Tables,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
         self.action().apply(tables, out, terms, tally);
@@ -109,15 +110,19 @@ impl<T: Scalar> Engine for Dense<T> {
         self.m.dimension()
     }
 
-    fn norm(&mut self) -> f64 {
-        self.m.norm()
+    fn rates(&mut self) -> Rates {
+        self.m.rates()
     }
 
-    fn begin(&mut self, functions: &[Function], tolerance: f64) {
-        self.tolerance = tolerance;
-        if let Some(action) = &mut self.action {
-            action.begin(functions, tolerance);
-        }
+    fn begin(&mut self, _: MatrixFunctions) -> Result<(), Error> {
+        self.tolerance = 0.0;
+        self.action.iter_mut().for_each(|action| action.begin());
+        Ok(())
+    }
+
+    fn set_tolerance(&mut self, relative: f64) {
+        self.tolerance = relative;
+        self.action.iter_mut().for_each(|action| action.set_tolerance(relative));
     }
 
     fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
@@ -131,7 +136,9 @@ impl<T: Scalar> Engine for Dense<T> {
         let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
         let by_vector = self.m.packed.bytes() as f64 / BYTES;
         let action = self.action();
-        let Some(products) = expm::products(functions, h.abs() * action.norm()) else { return 0.0 };
+        let Some(products) = expm::products(functions, h.abs() * action.rates().norm) else {
+            return 0.0;
+        };
         let per_step = action.products_per_step(functions, h);
         let on_axis = self.spectrum.get().is_some_and(|spectrum| spectrum.axis.is_some());
         let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
@@ -140,18 +147,13 @@ impl<T: Scalar> Engine for Dense<T> {
         f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
     }
 
-    fn rungs_per_octave(&self) -> u32 {
-        rungs_per_octave(self.dimension())
+    fn rungs(&self) -> u32 {
+        rungs(self.dimension())
     }
 
-    fn tabulate(
-        &mut self,
-        functions: &'static [Function],
-        h: f64,
-        form: bool,
-    ) -> Result<Tables<T>, Error> {
+    fn tabulate(&mut self, functions: &[Function], h: f64, form: bool) -> Result<Tables<T>, Error> {
         Ok(match &self.folded {
-            _ if !form => Tables::Unformed(Box::new(self.action().tabulate(functions, h, form)?)),
+            _ if !form => Tables::Unformed(Box::new(self.action().tabulate(functions, h)?)),
             Some(folded) => Tables::Folded(folded.form(functions, h)?),
             None => Tables::Formed(self.m.form(functions, h, Packed::new)?),
         })
@@ -161,7 +163,7 @@ impl<T: Scalar> Engine for Dense<T> {
         match tables {
             Tables::Formed(matrices) => matrices.iter().map(Packed::bytes).sum(),
             Tables::Folded(matrices) => matrices.iter().map(Packed::bytes).sum(),
-            Tables::Unformed(tables) => Action::<Matrix<T>>::bytes(tables),
+            Tables::Unformed(tables) => tables.bytes(),
         }
     }
 
@@ -183,51 +185,29 @@ impl<T: Scalar> Engine for Dense<T> {
     }
 
     #[inline(always)]
-    fn apply<const K: usize>(
+    fn apply(
         &mut self,
         tables: &Tables<T>,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
         match tables {
             Tables::Formed(matrices) => {
-                let terms = terms.map(|(index, weight, v)| (index, weight, v.padded()));
+                let terms: PerTerm<_> =
+                    terms.iter().map(|&(index, weight, v)| (index, weight, v.padded())).collect();
                 self.m.work.apply(matrices, &terms, out);
             }
             Tables::Folded(matrices) => {
                 let folded = self.folded.as_mut().expect("only a folded M has folded tables");
-                // A copy, so that the other paths need not keep the terms in memory.
-                folded.apply(matrices, out, &{ terms });
+                folded.apply(matrices, out, terms);
             }
             Tables::Unformed(tables) => self.act(tables, out, terms, tally),
-        }
-    }
-
-    /// Every stage of MVERK and SVERK is one product, added to a plain sum.
-    #[inline(always)]
-    fn apply_inline<const K: usize>(
-        &mut self,
-        tables: &Tables<T>,
-        out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
-        tally: &mut Tally,
-    ) {
-        match (tables, &terms[..]) {
-            (Tables::Formed(matrices), &[(index, weight, v), (I, ..), ..]) if !T::COMPLEX => {
-                let mut plain = [(weight, v); K];
-                for i in 1..K {
-                    plain[i] = (terms[i].1, terms[i].2);
-                }
-                combine_inline(out, plain, 1);
-                matrices[index].accumulate(real::<T>(weight), v.padded(), true, out.padded_mut());
-            }
-            _ => self.apply(tables, out, terms, tally),
         }
     }
 }
 
 /// A set-up costs as much as several times n steps, so a larger M gets fewer step sizes.
-pub(super) fn rungs_per_octave(n: usize) -> u32 {
-    if n < 8 { 4 } else { 2 }
+pub(super) fn rungs(n: usize) -> u32 {
+    if n < 8 { 3 } else { 1 }
 }

@@ -1,17 +1,22 @@
+use std::borrow::Cow;
+
 use nalgebra::{SMatrix, dmatrix};
 use num_complex::Complex;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::function::{I, Phi};
+use crate::term::{I, Phi};
 use crate::vector::Vector;
 
 type C = Complex<f64>;
 
 const FUNCTIONS: &[Function] = &[
-    Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 },
+    Function { terms: Cow::Borrowed(&[Phi { k: 0, node: 1.0, weight: 1.0 }]), uses: 1 },
     Function {
-        terms: &[Phi { k: 0, node: -0.5, weight: 3.0 }, Phi { k: 2, node: 1.0, weight: -2.0 }],
+        terms: Cow::Borrowed(&[
+            Phi { k: 0, node: -0.5, weight: 3.0 },
+            Phi { k: 2, node: 1.0, weight: -2.0 },
+        ]),
         uses: 1,
     },
 ];
@@ -59,16 +64,16 @@ fn check<T: Scalar>(mut engine: impl Engine<Scalar = T>, m: &DMatrix<T>, form: b
 
     let (tables, z) = (engine.tabulate(FUNCTIONS, h, form).unwrap(), m * C::from(h));
     let terms = [(1, 0.5, &u), (1, -1.0, &v), (0, 2.0, &w), (I, 1.0, &u), (I, 0.25, &w)];
-    engine.apply(&tables, &mut out, terms, &mut Tally::default());
+    engine.apply(&tables, &mut out, &terms, &mut Tally::default());
     let second = series(0, &(&z * C::from(-0.5)), sum([1.5, -3.0, 0.0]))
         + series(2, &z, sum([-1.0, 2.0, 0.0]));
     assert_near(out.slice(), second + series(0, &z, sum([0.0, 0.0, 2.0])) + sum([1.0, 0.0, 0.25]));
 
-    engine.apply(&tables, &mut out, [(0, -3.0, &v)], &mut Tally::default());
+    engine.apply(&tables, &mut out, &[(0, -3.0, &v)], &mut Tally::default());
     assert_near(out.slice(), series(0, &z, sum([0.0, -3.0, 0.0])));
 
     let terms = [(0, -3.0, &v), (I, 0.5, &u), (I, 2.0, &w)];
-    engine.apply_inline(&tables, &mut out, terms, &mut Tally::default());
+    engine.apply_unrolled(&tables, &mut out, terms, &mut Tally::default());
     assert_near(out.slice(), series(0, &z, sum([0.0, -3.0, 0.0])) + sum([0.5, 0.0, 2.0]));
 }
 
@@ -204,7 +209,7 @@ fn threads_change_nothing() {
     let v = Buffer::from_slice(sample(n, 1, true).as_slice());
     let mut run = || {
         let (tables, mut out) = (engine.tabulate(&FUNCTIONS[..1], 1e-3, true).unwrap(), v.clone());
-        engine.apply(&tables, &mut out, [(0, 1.0, &v)], &mut Tally::default());
+        engine.apply(&tables, &mut out, &[(0, 1.0, &v)], &mut Tally::default());
         out.to_vec()
     };
     let [one, three] = [1, 3].map(|threads| crate::kernel::threads::in_pool(threads, &mut run));

@@ -1,9 +1,9 @@
 //! The φ functions at one node, and the formula that adds two nodes.
 
 use super::chain::Orders;
-use crate::function::Phi;
 use crate::kernel::{Factor, Square};
-use crate::phi::INVERSE_FACTORIALS;
+use crate::matrix_function::phi::INVERSE_FACTORIALS;
+use crate::term::Phi;
 
 /// φ₀(A), φ₁(A), … for one multiple A of M.
 pub(super) struct Value {

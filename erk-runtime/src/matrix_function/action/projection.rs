@@ -4,13 +4,15 @@
 //! Taylor steps gives that integral at every s, and so the longest substep, in one sweep and with
 //! no allocation. Only a space that holds for thousands of steps is worth the matrix e^{sH}.
 
+use std::borrow::Cow;
+
 use super::arnoldi::MAX_BASIS;
-use crate::expm;
-use crate::function::{Function, Phi};
 use crate::kernel::norm::{euclidean, modulus};
 use crate::kernel::update::vectorised;
 use crate::kernel::{Isa, Square};
+use crate::matrix_function::expm;
 use crate::scalar::{Scalar, real};
+use crate::term::{Function, Phi};
 
 /// ‖H‖ times a Taylor step. The terms barely cancel, and y_m cannot turn full circle.
 const STRIDE: f64 = 2.0;
@@ -146,7 +148,7 @@ impl<T: Scalar> Projection<T> {
     /// and twice, and the two cannot both vanish by chance.
     fn leap(&self, s: f64) -> Option<Point<T>> {
         const EXPONENTIAL: Function =
-            Function { terms: &[Phi { k: 0, node: 1.0, weight: 1.0 }], uses: 1 };
+            Function { terms: Cow::Borrowed(&[Phi { k: 0, node: 1.0, weight: 1.0 }]), uses: 1 };
         let (m, n) = (self.columns, self.columns + 2);
         let mut entries = vec![T::zero(); n * n];
         for j in 0..m {

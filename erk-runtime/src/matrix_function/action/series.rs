@@ -9,9 +9,9 @@ use std::f64::consts::PI;
 use num_complex::Complex;
 
 use super::spectrum::{Axis, Interval};
-use crate::function::{Function, Phi};
-use crate::phi::phis;
+use crate::matrix_function::phi::phis;
 use crate::scalar::Scalar;
+use crate::term::{Function, Phi};
 
 /// The highest degree: it serves h‖M‖ up to about 4·10⁸ on the real axis, 10⁵ on the imaginary.
 pub(super) const MAX_DEGREE: usize = 1 << 17;

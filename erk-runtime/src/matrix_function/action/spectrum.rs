@@ -3,6 +3,7 @@
 use num_complex::Complex;
 
 use crate::kernel::norm::modulus;
+use crate::matrix_function::Rates;
 use crate::scalar::Scalar;
 
 /// The line that the eigenvalues of a normal matrix lie on.
@@ -87,7 +88,7 @@ pub(super) struct Bracket {
 pub(crate) struct Spectrum {
     pub(crate) axis: Option<Axis>,
     pub(super) bracket: Bracket,
-    pub(super) norm: Option<f64>,
+    pub(super) rates: Option<Rates>,
     /// Whether `axis` is a user's word, still to be checked.
     pub(super) hinted: bool,
     /// A user's bounds, still to be checked.
@@ -98,7 +99,7 @@ impl Spectrum {
     /// For a matrix known by its products, and perhaps by hints.
     pub(crate) fn hinted(axis: Option<Axis>, claim: Option<Interval>) -> Self {
         let bracket = Bracket { inner: Interval::EMPTY, outer: Interval::ALL };
-        Self { axis, bracket, norm: None, hinted: true, claim }
+        Self { axis, bracket, rates: None, hinted: true, claim }
     }
 
     /// Finds the symmetry and Gershgorin's bounds of a finite n × n matrix, in one pass.
@@ -110,7 +111,7 @@ impl Spectrum {
     ) -> Self {
         let empty = Bracket { inner: Interval::EMPTY, outer: Interval::EMPTY };
         let mut candidates = [Axis::Real, Axis::Imaginary].map(|axis| Some((axis, empty)));
-        let (mut norm, mut total) = (0.0, Complex::ZERO);
+        let (rates, mut total) = (Rates::of_rows(n, &row, &entry), Complex::ZERO);
         for i in 0..n {
             let (mut size, mut defects, mut sum) = (0.0, [0.0; 2], Complex::ZERO);
             let mirrored = candidates.iter().any(Option::is_some);
@@ -123,7 +124,6 @@ impl Spectrum {
                     sum += value;
                 }
             }
-            norm = size.max(norm);
             total += sum;
             for (candidate, defect) in candidates.iter_mut().zip(defects) {
                 // Assembly in another order leaves mirrored entries a few roundings apart.
@@ -136,12 +136,12 @@ impl Spectrum {
                 }
             }
         }
-        let found = candidates.into_iter().flatten().next().filter(|_| norm.is_finite());
+        let found = candidates.into_iter().flatten().next().filter(|_| rates.norm.is_finite());
         let bracket = found.map_or(empty, |(axis, Bracket { inner, outer })| {
             // The quotient of a constant vector is the exact end for a conserved quantity.
             Bracket { inner: inner.with(axis.coordinate(total) / n as f64), outer }
         });
         let axis = found.map(|(axis, _)| axis);
-        Self { axis, bracket, norm: Some(norm), hinted: false, claim: None }
+        Self { axis, bracket, rates: Some(rates), hinted: false, claim: None }
     }
 }

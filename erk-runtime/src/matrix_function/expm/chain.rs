@@ -1,7 +1,7 @@
 //! The order in which the nodes are reached: small ones by a series, the rest as sums of two
 //! earlier ones. Scaling and squaring is the chain of a single node.
 
-use crate::function::Function;
+use crate::term::Function;
 
 /// Nodes are rounded, so a sum this close to one, relatively, is that node.
 const CLOSE: f64 = 2.0 * f64::EPSILON;
@@ -49,7 +49,7 @@ pub(super) struct Chain {
 impl Chain {
     /// A series can serve nodes up to `reach`.
     pub fn new(functions: &[Function], reach: f64) -> Self {
-        let terms = functions.iter().flat_map(|function| function.terms);
+        let terms = functions.iter().flat_map(|function| &*function.terms);
         let mut targets: Vec<_> = terms
             .enumerate()
             .map(|(term, phi)| Target { node: phi.node, k: phi.k, term })

@@ -18,8 +18,8 @@ pub(crate) use self::complex_form::fold;
 use self::series::Series;
 use self::store::Store;
 use crate::error::{Error, ErrorKind};
-use crate::function::Function;
 use crate::kernel::{Factor, Square};
+use crate::term::Function;
 
 /// Up to this many rows, products cost less than the planning that would save them.
 const TINY: usize = 8;
@@ -60,7 +60,7 @@ pub(crate) fn evaluate(
     if shape.rows() <= TINY && largest <= reach {
         series.complete(step * largest, &mut left);
         for (index, function) in functions.iter().enumerate() {
-            series.sum(step, function.terms, &mut spare);
+            series.sum(step, &function.terms, &mut spare);
             emit(index, &mut spare);
         }
         return Ok(());
@@ -113,6 +113,6 @@ pub(crate) fn products(functions: &[Function], norm: f64) -> Option<u32> {
 
 /// The highest order and the largest node in absolute value, if there are any.
 fn extent(functions: &[Function]) -> Option<(usize, f64)> {
-    let terms = functions.iter().flat_map(|function| function.terms);
+    let terms = functions.iter().flat_map(|function| &*function.terms);
     terms.map(|phi| (phi.k, phi.node.abs())).reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
 }

@@ -3,12 +3,12 @@
 use super::Tables;
 use super::krylov::Combination;
 use crate::error::Error;
-use crate::function::{I, Term};
 use crate::kernel::Buffer;
 use crate::kernel::norm::euclidean;
 use crate::kernel::update::accumulate;
-use crate::phi::MAX_ORDER;
+use crate::matrix_function::phi::MAX_ORDER;
 use crate::scalar::Scalar;
+use crate::term::{I, Term};
 
 /// One of the distinct vectors of a stage that are not zero.
 #[derive(Clone, Copy, Default)]
@@ -77,7 +77,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
         k: usize,
     ) -> impl Iterator<Item = (f64, &Buffer<T>)> {
         self.weighted(move |function| {
-            let terms = tables.functions.get(function).map_or(&[][..], |f| f.terms);
+            let terms = tables.functions.get(function).map_or(&[][..], |f| &f.terms);
             terms.iter().filter(|phi| phi.node == node && phi.k == k).map(|phi| phi.weight).sum()
         })
     }

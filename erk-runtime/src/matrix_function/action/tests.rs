@@ -1,13 +1,17 @@
 //! The action against the formed functions of the same matrix.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 use num_complex::Complex;
 
 use super::survey::random;
 use super::*;
-use crate::function::{I, Phi};
 use crate::kernel::norm::{all_finite, euclidean};
-use crate::operator::Operator;
+use crate::matrix_function::MatrixFunctions;
+use crate::operator::unformed::{BySize, Unformed};
+use crate::operator::{Engine, Operator};
+use crate::term::{I, Phi};
 
 type C = Complex<f64>;
 
@@ -16,12 +20,18 @@ const fn phi(k: usize, node: f64, weight: f64) -> Phi {
 }
 
 const FUNCTIONS: &[Function] = &[
-    Function { terms: &[phi(0, 1.0, 1.0)], uses: 1 },
-    Function { terms: &[phi(1, 1.0, 1.0), phi(2, 1.0, -3.0), phi(6, 1.0, 40.0)], uses: 1 },
-    Function { terms: &[phi(1, 0.5, 0.5), phi(3, 0.5, 2.0), phi(2, 1.0, 1.0)], uses: 1 },
-    Function { terms: &[phi(0, 0.75, 1.0)], uses: 1 },
-    Function { terms: &[phi(0, 0.125, 1.0)], uses: 1 },
-    Function { terms: &[phi(0, -0.25, 1.0)], uses: 1 },
+    Function { terms: Cow::Borrowed(&[phi(0, 1.0, 1.0)]), uses: 1 },
+    Function {
+        terms: Cow::Borrowed(&[phi(1, 1.0, 1.0), phi(2, 1.0, -3.0), phi(6, 1.0, 40.0)]),
+        uses: 1,
+    },
+    Function {
+        terms: Cow::Borrowed(&[phi(1, 0.5, 0.5), phi(3, 0.5, 2.0), phi(2, 1.0, 1.0)]),
+        uses: 1,
+    },
+    Function { terms: Cow::Borrowed(&[phi(0, 0.75, 1.0)]), uses: 1 },
+    Function { terms: Cow::Borrowed(&[phi(0, 0.125, 1.0)]), uses: 1 },
+    Function { terms: Cow::Borrowed(&[phi(0, -0.25, 1.0)]), uses: 1 },
 ];
 const EXPONENTIAL: &[Function] = FUNCTIONS.split_at(1).0;
 const FORWARD: &[Function] = FUNCTIONS.split_at(5).0;
@@ -74,7 +84,7 @@ impl<T: Scalar> Entries<T> {
         m
     }
 
-    fn action(&self, told: Told) -> Action<Self> {
+    fn action(&self, told: Told) -> Unformed<T, Self> {
         let spectrum = match told {
             Told::Entries => {
                 let m = self.dense();
@@ -84,7 +94,7 @@ impl<T: Scalar> Entries<T> {
             Told::Nothing => Spectrum::hinted(None, None),
             Told::Hint(axis, claim) => Spectrum::hinted(Some(axis), claim),
         };
-        Action::new(self.clone(), spectrum)
+        BySize::Large(Action::new(self.clone(), spectrum))
     }
 }
 
@@ -96,9 +106,10 @@ fn run<T: Scalar, E: Engine<Vector = Buffer<T>>, const K: usize>(
 ) -> Result<(Buffer<T>, u64), Error> {
     let (mut out, mut tally) = (Buffer::new(engine.dimension()), Tally::default());
     out.fill(T::narrow(f64::NAN.into()));
-    engine.begin(functions, tolerance);
+    engine.begin(MatrixFunctions::Auto)?;
+    engine.set_tolerance(tolerance);
     let tables = engine.tabulate(functions, h, true)?;
-    engine.apply(&tables, &mut out, terms, &mut tally);
+    engine.apply(&tables, &mut out, &terms, &mut tally);
     tally.failure.map_or(Ok((out, tally.products)), Err)
 }
 
@@ -299,7 +310,8 @@ fn a_stage_costs_about_one_exponential() {
         let terms = [(0, 1.0, &a), (3, 1.0, &b), (4, 1.0, &c)];
         let (_, three) = run(&mut m.action(told), (FORWARD, 1.0, 0.0), terms).unwrap();
         assert!(10 * three < 13 * one, "{told:?}: {three} products against {one}");
-        let estimate = m.action(told).products_per_step(EXPONENTIAL, 1.0);
+        let BySize::Large(mut action) = m.action(told) else { unreachable!() };
+        let estimate = action.products_per_step(EXPONENTIAL, 1.0);
         assert!((0.4..2.5).contains(&(estimate / one as f64)), "{estimate} against {one}");
     }
 }

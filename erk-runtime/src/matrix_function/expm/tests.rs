@@ -3,8 +3,8 @@ use num_complex::Complex;
 use serde_json::Value as Json;
 
 use super::*;
-use crate::function::Phi;
 use crate::kernel::{Isa, PRODUCTS};
+use crate::term::Phi;
 
 type C = Complex<f64>;
 
@@ -26,7 +26,7 @@ fn lawson() -> Vec<(usize, f64)> {
 /// φ_k(node·hM) for each (k, node).
 fn phis(m: &DMatrix<C>, h: f64, list: &[(usize, f64)], isa: Isa) -> Result<Vec<DMatrix<C>>, Error> {
     let function =
-        |&(k, node)| Function { terms: vec![Phi { k, node, weight: 1.0 }].leak(), uses: 1 };
+        |&(k, node)| Function { terms: vec![Phi { k, node, weight: 1.0 }].into(), uses: 1 };
     let functions: Vec<_> = list.iter().map(function).collect();
     let (n, mut tables) = (m.nrows(), vec![DMatrix::zeros(0, 0); list.len()]);
     let m = Square::from_columns(n, m.as_slice(), isa);

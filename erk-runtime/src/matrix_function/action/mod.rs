@@ -3,14 +3,6 @@
 //! If the spectrum lies on the real or the imaginary axis, a whole stage is one Chebyshev
 //! recurrence ([`chebyshev`]) on an interval that [`survey`] finds. Any other M, and any stage that
 //! the recurrence cannot vouch for, takes Krylov substeps ([`krylov`]).
-//!
-//! # Embedding
-//!
-//! Implement [`Product`] and call [`Action::new`] with [`Spectrum::of_rows`]. The result is a
-//! complete [`Engine`], which allocates no work space until
-//! it is used. An engine that can also form its functions holds one, forwards `begin` to it,
-//! weighs [`Action::products_per_step`] in `break_even`, and forwards `tabulate` and `apply`
-//! where it does not form.
 
 mod arnoldi;
 mod chebyshev;
@@ -33,11 +25,11 @@ pub(crate) use self::spectrum::{Axis, Interval, Spectrum};
 use self::stage::{Source, Stage};
 use self::survey::Survey;
 use crate::error::{Error, ErrorKind};
-use crate::function::{Function, Term};
 use crate::kernel::Buffer;
 use crate::kernel::update::accumulate;
-use crate::operator::{Engine, Tally};
+use crate::matrix_function::{Rates, Tally};
 use crate::scalar::{Element, Scalar};
+use crate::term::{Function, PerTerm, Term};
 
 /// The least relative error that is asked of an action, in units of rounding.
 const LEAST_TOLERANCE: f64 = 4.0;
@@ -130,7 +122,7 @@ pub struct Action<P: Product> {
 
 /// A method's functions at one step size.
 pub struct Tables {
-    functions: &'static [Function],
+    functions: Vec<Function>,
     h: f64,
     /// The distinct nodes, furthest from zero first.
     nodes: Vec<f64>,
@@ -138,8 +130,15 @@ pub struct Tables {
     expansion: Option<Expansion>,
 }
 
+impl Tables {
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + self.expansion.as_ref().map_or(0, Expansion::bytes)
+    }
+}
+
 fn distinct_nodes(functions: &[Function]) -> Vec<f64> {
-    let mut nodes: Vec<f64> = functions.iter().flat_map(|f| f.terms).map(|phi| phi.node).collect();
+    let mut nodes: Vec<f64> =
+        functions.iter().flat_map(|f| &*f.terms).map(|phi| phi.node).collect();
     nodes.sort_by(|a, b| b.abs().total_cmp(&a.abs()).then(a.total_cmp(b)));
     nodes.dedup();
     nodes
@@ -159,7 +158,7 @@ impl<T: Scalar, P: Product<Scalar = T>> Action<P> {
 
     /// A rough count of the products that one step of size `h` takes, at the present tolerance.
     pub(crate) fn products_per_step(&mut self, functions: &[Function], h: f64) -> f64 {
-        let norm = self.norm();
+        let norm = self.rates().norm;
         let products = |node: f64| {
             let at_node = functions.iter().filter(|f| f.terms.iter().any(|phi| phi.node == node));
             let stages = at_node.map(|f| f.uses).max().unwrap_or(0);
@@ -196,67 +195,50 @@ impl<T: Scalar, P: Product<Scalar = T>> Action<P> {
         let work = reserve(&mut self.pool, krylov::vectors(out.len()), out.len());
         stage.chain(tables, work, out, |combination| self.krylov.advance(&mut self.m, combination))
     }
-}
 
-impl<T: Scalar, P: Product<Scalar = T>> Engine for Action<P> {
-    type Scalar = T;
-    type Vector = Buffer<T>;
-    type Tables = Tables;
-
-    fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.m.matrix.dimension()
     }
 
-    fn norm(&mut self) -> f64 {
-        self.survey.norm(&mut self.m.matrix)
+    pub(crate) fn rates(&mut self) -> Rates {
+        self.survey.rates(&mut self.m.matrix)
     }
 
-    fn begin(&mut self, _: &[Function], tolerance: f64) {
-        self.tolerance = tolerance.max(LEAST_TOLERANCE * T::EPS);
+    /// Starts a solve, at full precision.
+    pub(crate) fn begin(&mut self) {
+        self.set_tolerance(0.0);
         self.m.products = 0;
         self.clenshaw.begin();
     }
 
-    fn break_even(&mut self, _: &[Function], _: f64) -> f64 {
-        f64::INFINITY
+    pub(crate) fn set_tolerance(&mut self, relative: f64) {
+        self.tolerance = relative.max(LEAST_TOLERANCE * T::EPS);
     }
 
-    fn rungs_per_octave(&self) -> u32 {
-        8
-    }
-
-    fn tabulate(
-        &mut self,
-        functions: &'static [Function],
-        h: f64,
-        _: bool,
-    ) -> Result<Tables, Error> {
+    pub(crate) fn tabulate(&mut self, functions: &[Function], h: f64) -> Result<Tables, Error> {
         let nodes = distinct_nodes(functions);
         let times = Interval::hull(nodes.iter().map(|node| node * h).chain([0.0]));
         let segment = self.survey.enclose(&mut self.m, &mut self.pool, times)?;
         let expansion =
             segment.and_then(|(axis, interval)| Expansion::new::<T>(functions, h, axis, interval));
-        Ok(Tables { functions, h, nodes, expansion })
+        Ok(Tables { functions: functions.to_vec(), h, nodes, expansion })
     }
 
-    fn bytes(tables: &Tables) -> usize {
-        size_of_val(&tables.nodes[..]) + tables.expansion.as_ref().map_or(0, Expansion::bytes)
-    }
-
-    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+    pub(crate) fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
         self.m.matrix.product(v, out);
     }
 
-    fn apply<const K: usize>(
+    pub(crate) fn apply(
         &mut self,
         tables: &Tables,
         out: &mut Buffer<T>,
-        terms: [Term<'_, Buffer<T>>; K],
+        terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
         if tally.failure.is_none() {
-            let room = (&mut [Source::default(); K][..], &mut [&[][..]; K][..]);
-            tally.failure = self.evaluate(tables, out, &terms, room).err();
+            let mut sources = PerTerm::from_elem(Source::default(), terms.len());
+            let mut vectors = PerTerm::from_elem(&[][..], terms.len());
+            tally.failure = self.evaluate(tables, out, terms, (&mut sources, &mut vectors)).err();
         }
         tally.products += std::mem::take(&mut self.m.products);
     }

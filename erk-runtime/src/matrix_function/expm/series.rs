@@ -2,9 +2,9 @@
 //! all nodes share.
 
 use super::chain::Orders;
-use crate::function::Phi;
 use crate::kernel::{Factor, Square};
-use crate::phi::INVERSE_FACTORIALS;
+use crate::matrix_function::phi::INVERSE_FACTORIALS;
+use crate::term::Phi;
 
 /// No series within [`radius`] is longer.
 const MAX_DEGREE: usize = 28;

@@ -1,6 +1,6 @@
 //! What generated code provides, and the operations that it may use.
 
-use crate::function::{Function, Term};
+use crate::term::{Function, Term};
 use crate::vector::Vector;
 
 /// An exponential Runge–Kutta method: one of `erk::methods`, or the result of `erk_method!`,

@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::kernel::Buffer;
 use crate::kernel::norm::{euclidean, inner_pair, modulus};
 use crate::kernel::update::accumulate;
-use crate::phi::MAX_ORDER;
+use crate::matrix_function::phi::MAX_ORDER;
 use crate::scalar::Scalar;
 
 /// The most vectors in a basis.

@@ -9,11 +9,11 @@ use num_complex::Complex;
 use super::series::Expansion;
 use super::stage::{Source, Stage};
 use super::{Counted, Product};
-use crate::function::I;
 use crate::kernel::Buffer;
 use crate::kernel::norm::euclidean;
 use crate::kernel::update::{Sum, Update, accumulate};
 use crate::scalar::{Scalar, real};
+use crate::term::I;
 
 /// The most that a result is expected to be, as a part of its bound.
 const EXPECTED: f64 = 0.125;

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use crate::scalar::Scalar;
-use crate::taylor::{Jet, Number};
+use crate::step::taylor::{Jet, Number};
 
 /// The nonlinear part f of a problem: a closure `|t: f64, y: &[T], out: &mut [T]|`, alone or
 /// with its derivatives. It is sealed; name it to hold a problem, as in

@@ -1,4 +1,8 @@
-//! The matrix functions that a method applies, as generated code describes them.
+//! The terms of a stage, weight·function(hM)·v, as a method describes them.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
 
 /// weight·φ_k(node·hM).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,10 +16,10 @@ pub struct Phi {
 }
 
 /// A sum of φ functions of hM, by node and then by index.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Function {
     /// The terms of the sum.
-    pub terms: &'static [Phi],
+    pub terms: Cow<'static, [Phi]>,
     /// How often a step applies it.
     pub uses: usize,
 }
@@ -26,3 +30,6 @@ pub const I: usize = usize::MAX;
 /// (function, weight, v), for weight·function(hM)·v. The function is an index into the method's
 /// list, or [`I`]. In a list of terms, those of one function are adjacent and the identity is last.
 pub type Term<'a, V> = (usize, f64, &'a V);
+
+/// Something for each term of a stage. It stays on the stack for up to 64 terms.
+pub(crate) type PerTerm<X> = SmallVec<[X; 64]>;

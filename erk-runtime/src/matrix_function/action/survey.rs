@@ -14,6 +14,7 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::Buffer;
 use crate::kernel::norm::{euclidean, inner};
 use crate::kernel::update::accumulate;
+use crate::matrix_function::Rates;
 use crate::scalar::Scalar;
 
 /// The chance that an eigenvector has less of a share in the random vector than is assumed.
@@ -48,9 +49,11 @@ impl<T: Scalar> Survey<T> {
         self.spectrum.axis
     }
 
-    /// ‖M‖ if the entries are known, and otherwise the largest growth in a few steps of the power method.
-    pub(super) fn norm(&mut self, m: &mut impl Product<Scalar = T>) -> f64 {
-        *self.spectrum.norm.get_or_insert_with(|| {
+    /// From the entries if they are known, and otherwise from the hints and the largest growth in
+    /// a few steps of the power method.
+    pub(super) fn rates(&mut self, m: &mut impl Product<Scalar = T>) -> Rates {
+        let Spectrum { axis, claim, .. } = self.spectrum;
+        *self.spectrum.rates.get_or_insert_with(|| {
             let [mut v, mut w] = [random(m.dimension(), 0), Buffer::new(m.dimension())];
             let mut norm = 0.0;
             for _ in 0..8 {
@@ -58,7 +61,10 @@ impl<T: Scalar> Survey<T> {
                 norm = normalise(&mut w).max(norm);
                 std::mem::swap(&mut v, &mut w);
             }
-            norm
+            // The power method comes from below.
+            let norm = (1.1 * norm).min(claim.map_or(f64::INFINITY, Interval::reach));
+            let unless = |other| if axis == Some(other) { 0.0 } else { norm };
+            Rates { norm, damping: unless(Axis::Imaginary), rotation: unless(Axis::Real) }
         })
     }
 

@@ -1,0 +1,77 @@
+//! How fast the modes of M can decay and turn.
+
+use num_complex::Complex;
+
+use crate::kernel::norm::modulus;
+use crate::scalar::Scalar;
+
+/// Cheap upper bounds on the eigenvalues λ of M.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rates {
+    /// On |λ|.
+    pub norm: f64,
+    /// On |Re λ|. From entries it is at most Σ|Re m_ii|, which is a bound if no mode grows.
+    pub damping: f64,
+    /// On |Im λ|.
+    pub rotation: f64,
+}
+
+impl Rates {
+    /// The least bounds for these eigenvalues.
+    pub(crate) fn of_eigenvalues(values: impl Iterator<Item = Complex<f64>>) -> Self {
+        values.fold(Self::default(), |rates, z| Self {
+            norm: rates.norm.max(modulus(z)),
+            damping: rates.damping.max(z.re.abs()),
+            rotation: rates.rotation.max(z.im.abs()),
+        })
+    }
+
+    /// Bendixson's bounds ‖M + M*‖/2 and ‖M − M*‖/2, each by its largest row sum. `row(i)` lists
+    /// the pairs (j, m_ij), with or without the zeros, and `entry(i, j)` is m_ij.
+    pub(crate) fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
+        n: usize,
+        row: impl Fn(usize) -> R,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> Self {
+        let (mut sums, mut trace) = (vec![Self::default(); n], 0.0);
+        for i in 0..n {
+            for (j, value) in row(i).filter(|(_, value)| !value.is_zero()) {
+                let (half, mirror) = (value.widen() / 2.0, entry(j, i).widen().conj() / 2.0);
+                let size = modulus(value);
+                sums[i].norm += size;
+                sums[i].damping += modulus(half + mirror);
+                sums[i].rotation += modulus(half - mirror);
+                // Row j will not come across a zero.
+                if mirror == Complex::ZERO {
+                    sums[j].damping += size / 2.0;
+                    sums[j].rotation += size / 2.0;
+                }
+            }
+            trace += entry(i, i).widen().re.abs();
+        }
+        let largest = |rate: fn(&Self) -> f64| sums.iter().map(rate).fold(0.0, f64::max);
+        let norm = largest(|sum| sum.norm);
+        let damping = largest(|sum| sum.damping).min(trace).min(norm);
+        Self { norm, damping, rotation: largest(|sum| sum.rotation).min(norm) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rates<T: Scalar>(m: [[T; 2]; 2]) -> [f64; 3] {
+        let rates = Rates::of_rows(2, |i| m[i].into_iter().enumerate(), |i, j| m[i][j]);
+        [rates.norm, rates.damping, rates.rotation]
+    }
+
+    #[test]
+    fn damping_and_rotation_are_told_apart() {
+        assert_eq!(rates([[-2.0, 1.0], [1.0, -2.0]]), [3.0, 3.0, 0.0]);
+        assert_eq!(rates([[-1.0, -20.0], [20.0, -1.0]]), [21.0, 1.0, 20.0]);
+        assert_eq!(rates([[0.0, 1.0], [-9.0, 0.0]]), [9.0, 0.0, 5.0]);
+        assert_eq!(rates([[-4.0, 0.0], [2.0, -1.0]]), [4.0, 4.0, 1.0]);
+        let i = Complex::<f64>::I;
+        assert_eq!(rates([[-2.0 * i, i], [i, -2.0 * i]]), [3.0, 0.0, 3.0]);
+    }
+}
