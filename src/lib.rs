@@ -30,20 +30,25 @@
 //! | Known only by its products | [`MatrixFree`] | |
 //!
 //! With the feature `parallel`, large problems use rayon's threads, and give the same bits on any
-//! number of them.
+//! number of them. With the feature `load`, a `LoadedMethod` is read and proved at run time.
+
+#[cfg(feature = "load")]
+mod load;
 
 #[cfg(feature = "sparse")]
 #[doc(no_inline)]
 pub use erk_runtime::nalgebra_sparse;
 #[cfg(feature = "spectral")]
 pub use erk_runtime::spectral;
+pub use erk_runtime::{
+    AnyMethod, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree,
+    MatrixFunctions, Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper,
+    Steps, Transform, Watch, WithJvp, WithTaylor,
+};
 #[doc(no_inline)]
 pub use erk_runtime::{Complex, nalgebra};
-pub use erk_runtime::{
-    Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree, MatrixFunctions, Method,
-    Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper, Steps, Transform, Watch,
-    WithJvp, WithTaylor,
-};
+#[cfg(feature = "load")]
+pub use load::{LoadError, LoadedMethod};
 
 /// The built-in methods: each file in `tableaux/`, in every family that it suits.
 pub mod methods {
@@ -80,7 +85,10 @@ macro_rules! erk_method {
 #[doc(hidden)]
 pub mod __private {
     pub use erk_macros::method;
-    pub use erk_runtime::{generated, probe};
+    pub use erk_runtime::{generated, interrupt, probe, standalone};
+
+    #[cfg(feature = "load")]
+    pub use crate::load::{BUILT_IN, Proved};
 
     /// Something to do with every built-in method.
     pub trait Visitor {
@@ -93,7 +101,7 @@ pub mod __private {
 }
 
 /// The manual's Rust snippets run as doctests.
-#[cfg(all(doctest, feature = "sparse", feature = "spectral"))]
+#[cfg(all(doctest, feature = "load", feature = "sparse", feature = "spectral"))]
 mod manual {
     macro_rules! pages {
         ($($name:ident $path:literal)*) => { $(#[doc = include_str!($path)] mod $name {})* };
@@ -102,6 +110,7 @@ mod manual {
     pages! {
         readme "../README.md"
         large_systems "../docs/large-systems.md"
+        loading "../docs/loading.md"
         methods "../docs/methods.md"
         solving "../docs/solving.md"
         spectral "../docs/spectral.md"

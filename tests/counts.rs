@@ -79,7 +79,7 @@ fn a_step_does_no_more_than_its_formulas() {
 #[track_caller]
 fn allocates_nothing<M: Operator<Scalar = f64>, F: Rhs<f64>>(
     mut problem: Problem<M, F>,
-    method: impl Method,
+    method: impl erk::AnyMethod + Copy,
 ) {
     for steps in [Steps::fixed(0.01), Steps::adaptive(1.0, 1.0).first_step(0.01).max_step(0.01)] {
         let mut stepper = problem.stepper(method, &Y3, (0.0, 1.0), steps).unwrap();
@@ -101,4 +101,15 @@ fn a_step_allocates_nothing() {
         allocates_nothing(Problem::new(dense(), forced), method);
         allocates_nothing(Problem::generic(Diagonal::new(vec![-1.0, -2.0, 0.0]), Forced), method);
     });
+}
+
+#[cfg(feature = "load")]
+#[test]
+fn nor_does_an_interpreted_step() {
+    for (name, family) in [("heun3", "sverk"), ("dop853", "mverk"), ("luan_ostermann5", "etd")] {
+        let method = &erk::LoadedMethod::built_in(name, &[("family", family)]).unwrap();
+        allocates_nothing(Problem::new(M3, forced).with_jvp(forced_jvp), method);
+        allocates_nothing(Problem::new(dense(), forced), method);
+        allocates_nothing(Problem::generic(Diagonal::new(vec![-1.0, -2.0, 0.0]), Forced), method);
+    }
 }

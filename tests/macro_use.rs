@@ -24,15 +24,46 @@ macro_rules! two_stage {
 }
 two_stage!(ThroughAMacro, "tableaux/two_stage.tab", 1 - 0.5);
 
-/// Generated code must not depend on what these names mean to the caller.
-#[allow(dead_code, reason = "they are here to get in the way")]
+/// Generated code must not depend on what any name means to the caller.
+#[allow(warnings, clippy::all, reason = "they are here to get in the way")]
 mod crowded {
-    pub struct Option;
-    pub struct Vector;
+    macro_rules! in_the_way {
+        ($($constant:ident)*; $($variable:ident)*; $($kind:ident)*) => {
+            $(const $constant: () = ();)*
+            $(static $variable: () = ();)*
+            $(struct $kind;)*
+        };
+    }
+    in_the_way! {
+        h y0 v0 v1 pool error f other state SCHEME;
+        s f0 y1 f1 scratch;
+        Option Some None Vector Ops Code Generated Cow Scheme usize str f64 core
+    }
+    use test as Debug;
+
+    trait Everywhere: Sized {
+        fn h(self) {}
+        fn sum(self) {}
+        fn borrow_mut(self) {}
+        fn scratch() {}
+    }
+    impl<T> Everywhere for T {}
+
     erk::erk_method!(pub Method = "tableaux/dopri5.tab");
     erk::erk_method!(pub S = "tableaux/dopri5.tab");
     erk::erk_method!(pub I = "tableaux/dopri5.tab");
     erk::erk_method!(#[cfg(any())] pub I = "tableaux/euler.tab");
+    erk::erk_method!(pub This = "tableaux/dopri5.tab");
+    erk::erk_method!(pub r#code = "tableaux/dopri5.tab");
+    erk::erk_method!(pub v2 = "tableaux/dopri5.tab");
+}
+
+/// Nor on the prelude, and it trips no lint, even for a method that is never used.
+#[no_implicit_prelude]
+#[forbid(dead_code, unused, unsafe_code, missing_docs, missing_debug_implementations)]
+#[forbid(unreachable_pub, unnameable_types, unused_qualifications, non_local_definitions)]
+mod strict {
+    ::erk::erk_method!("tableaux/dopri5.tab");
 }
 
 #[test]
@@ -44,10 +75,10 @@ fn each_form_gives_the_method_it_names() {
     assert_eq!(result(BesideTheSource), result(lawson::Kutta3));
     assert_eq!(result(ThroughAMacro), result(mverk::Heun2));
     assert_eq!(result(mverk::TwoStage), result(mverk::Midpoint));
-    assert_eq!(
-        [result(crowded::Method), result(crowded::S), result(crowded::I)],
-        [result(mverk::Dopri5); 3]
-    );
+    erk_method!(InAFunction = "tableaux/dopri5.tab");
+    let others = [result(crowded::Method), result(crowded::S), result(crowded::I)];
+    assert_eq!(others, [result(mverk::Dopri5); 3]);
+    assert_eq!([result(crowded::This), result(crowded::code), result(InAFunction)], others);
 }
 
 #[test]

@@ -1,9 +1,10 @@
-//! The unit struct and its `impl Method`.
+//! The unit struct, its `impl Method`, and the module that holds its code.
 
-use erk_tableau::plan::Slot;
-use erk_tableau::{Family, Goal, Plan};
+use erk_tableau::Family;
+use erk_tableau::plan::program::{Program, Routine};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
+use syn::ext::IdentExt;
 use syn::{Error, Result};
 
 use crate::args::Head;
@@ -17,128 +18,137 @@ pub fn method(
     overrides: &[(String, String)],
 ) -> Result<TokenStream> {
     let proof = &file.proof;
-    let plan = Plan::lower(proof, family, Goal::Step);
-    let judges = proof.embedded_order().is_some() && !proof.embedded_is_blind();
-    let pair = judges.then(|| {
-        Plan::lower(proof, family, Goal::StepAndError).with_functions_first(&plan.functions)
-    });
-
-    let body = (|| {
-        let (step_needs, step) = (needs(&plan, 0)?, step::body(&plan)?);
-        let (pair_needs, step_with_error) = match &pair {
-            None => (quote!(None), quote!()),
-            Some(pair) => {
-                let (needs, body) = (needs(pair, plan.buffers)?, step::body(pair)?);
-                let f1 = if pair.output(Slot::NewSlope).is_some() { quote!(f1) } else { quote!(_) };
-                let function = quote! {
-                    #[inline(always)]
-                    fn step_with_error<S: Ops>(
-                        s: &mut S,
-                        pool: &mut [S::Vector],
-                        y0: &S::Vector,
-                        f0: &S::Vector,
-                        [y1, error, #f1]: [&mut S::Vector; 3],
-                    ) { #body }
-                };
-                (quote!(Some(#needs)), function)
-            }
-        };
-        let error_order = proof.embedded_order().filter(|_| judges).unwrap_or(usize::MAX);
-        let error_order = Literal::usize_unsuffixed(error_order.min(proof.order()));
-        let family = format_ident!("{family:?}");
-        let scheme = quote!(Scheme { family: Family::#family, error_order: #error_order, step: #step_needs, pair: #pair_needs });
-        Some(members((proof.order(), proof.embedded_order()), &scheme, &step, &step_with_error))
-    })();
-    let body = body.ok_or_else(|| {
-        Error::new(head.path.span(), "a coefficient of this method is beyond the range of `f64`")
-    })?;
-    Ok(declare(head, &card::card(file, family, overrides, &plan), &body))
+    let program =
+        Program::lower(proof, family).map_err(|cause| Error::new(head.path.span(), cause))?;
+    let card = card::card(file, family, overrides, &program.plan);
+    let code = (scheme(&program, family), routines(&program.step, program.pair.as_ref()));
+    Ok(declare(head, &card, (proof.order(), proof.embedded_order()), code))
 }
 
 /// A type in place of a refused one, so that one mistake gives one error. It never runs, since it
 /// comes with a `compile_error!`.
 pub fn stand_in(head: &Head) -> TokenStream {
-    let needs = quote!(Needs { functions: &[], buffers: 0, degree: 0, new_slope: false });
+    let needs = needs(&Routine::default(), 0);
     let scheme = quote!(Scheme { family: Family::Etd, error_order: 0, step: #needs, pair: None });
-    declare(head, "A method that was refused.", &members((0, None), &scheme, &quote!(), &quote!()))
+    let code = (scheme, routines(&Routine::default(), None));
+    declare(head, "A method that was refused.", (0, None), code)
 }
 
-fn members(
+/// Whatever binds a name or calls a trait's method is in a module of its own, where nothing of the
+/// caller's is in scope. The rest names everything by its full path.
+fn declare(
+    head: &Head,
+    card: &str,
     (order, embedded): (usize, Option<usize>),
-    scheme: &TokenStream,
-    step: &TokenStream,
-    rest: &TokenStream,
+    (scheme, routines): (TokenStream, TokenStream),
 ) -> TokenStream {
-    let order = Literal::usize_unsuffixed(order);
-    let embedded =
-        embedded.map(Literal::usize_unsuffixed).map_or(quote!(None), |q| quote!(Some(#q)));
-    quote! {
-        const ORDER: usize = #order;
-        const EMBEDDED_ORDER: Option<usize> = #embedded;
-        const SCHEME: Scheme = #scheme;
-
-        #[inline(always)]
-        fn step<S: Ops>(
-            s: &mut S,
-            pool: &mut [S::Vector],
-            y0: &S::Vector,
-            f0: &S::Vector,
-            y1: &mut S::Vector,
-        ) { #step }
-
-        #rest
-    }
-}
-
-fn declare(head: &Head, card: &str, members: &TokenStream) -> TokenStream {
     let Head { erk, attributes, visibility, name, .. } = head;
     let text = name.to_string();
     let lines = card.lines().map(|line| format!(" {line}"));
     let gap = attributes.iter().any(|a| a.path().is_ident("doc")).then(|| quote!(#[doc = ""]));
     let conditions = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+    let module = format_ident!("{}", if name.unraw() == "code" { "step" } else { "code" });
+    let order = Literal::usize_unsuffixed(order);
+    let embedded =
+        embedded.map(Literal::usize_unsuffixed).map_or(quote!(None), |q| quote!(Some(#q)));
     quote! {
         #(#attributes)*
         #gap
         #(#[doc = #lines])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        #[allow(dead_code)]
+        #[::core::prelude::v1::derive(
+            ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug,
+            ::core::default::Default, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::hash::Hash
+        )]
         #visibility struct #name;
 
-        // The alias lets the method have any name, even one that the import hides.
         #(#conditions)*
         const _: () = {
-            type This = #name;
-            const _: () = {
+            // A method that is only proved, and never run, is not dead code.
+            let _ = #name;
+
+            impl #erk::Method for #name {
+                const NAME: &'static ::core::primitive::str = #text;
+                const ORDER: ::core::primitive::usize = #order;
+                const EMBEDDED_ORDER: ::core::option::Option<::core::primitive::usize> =
+                    ::core::option::Option::#embedded;
+                type Generated = #module::Generated;
+                const GENERATED: #module::Generated = #module::Generated;
+            }
+
+            mod #module {
                 use #erk::__private::generated::*;
+
+                pub struct Generated;
 
                 #[allow(clippy::approx_constant, clippy::excessive_precision)]
                 #[allow(clippy::unreadable_literal)]
-                impl Method for This {
-                    const NAME: &'static str = #text;
-                    #members
+                impl Code for Generated {
+                    fn name(&self) -> &str { #text }
+                    fn order(&self) -> usize { #order }
+
+                    #[inline]
+                    fn scheme(&self) -> &Scheme {
+                        const SCHEME: &Scheme = &#scheme;
+                        SCHEME
+                    }
+
+                    #routines
                 }
-            };
+            }
         };
     }
 }
 
-/// What the driver must prepare for `plan`, with at least `buffers` work vectors.
-fn needs(plan: &Plan, buffers: usize) -> Option<TokenStream> {
-    let mut functions = Vec::new();
-    for (function, uses) in plan.functions.iter().zip(plan.uses()) {
-        let mut terms = Vec::new();
-        for (phi, weight) in function.terms() {
-            let k = Literal::usize_unsuffixed(phi.k);
-            let (node, weight) = (step::constant(&phi.node)?, step::constant(weight)?);
-            terms.push(quote!(Phi { k: #k, node: #node, weight: #weight }));
+fn routines(step: &Routine, pair: Option<&Routine>) -> TokenStream {
+    let function = |name: TokenStream, outputs: TokenStream, routine| {
+        let body = step::body(routine);
+        quote! {
+            #[inline(always)]
+            fn #name<S: Ops>(
+                &self,
+                s: &mut S,
+                pool: &mut [S::Vector],
+                y0: &S::Vector,
+                f0: &S::Vector,
+                #outputs,
+            ) { #body }
         }
-        let uses = Literal::usize_unsuffixed(uses);
-        functions.push(quote!(Function { terms: Cow::Borrowed(&[#(#terms),*]), uses: #uses }));
+    };
+    let step = function(quote!(step), quote!(y1: &mut S::Vector), step);
+    let pair = pair.map(|pair| {
+        let f1 = if pair.new_slope { quote!(f1) } else { quote!(_) };
+        function(quote!(step_with_error), quote!([y1, error, #f1]: [&mut S::Vector; 3]), pair)
+    });
+    quote!(#step #pair)
+}
+
+fn scheme(program: &Program, family: Family) -> TokenStream {
+    let family = format_ident!("{family:?}");
+    let error_order = Literal::usize_unsuffixed(program.error_order);
+    let step = needs(&program.step, program.step.buffers);
+    let pair = program.pair.as_ref().map(|pair| needs(pair, program.buffers()));
+    let pair = pair.map_or(quote!(None), |needs| quote!(Some(#needs)));
+    quote!(Scheme { family: Family::#family, error_order: #error_order, step: #step, pair: #pair })
+}
+
+fn needs(routine: &Routine, buffers: usize) -> TokenStream {
+    let functions = routine.functions.iter().map(|function| {
+        let terms = function.terms.iter().map(|&(k, node, weight)| {
+            let k = Literal::usize_unsuffixed(k);
+            let [node, weight] = [node, weight].map(Literal::f64_unsuffixed);
+            quote!(Phi { k: #k, node: #node, weight: #weight })
+        });
+        let uses = Literal::usize_unsuffixed(function.uses);
+        quote!(Function { terms: Cow::Borrowed(&[#(#terms),*]), uses: #uses })
+    });
+    let [buffers, degree] = [buffers, routine.degree].map(Literal::usize_unsuffixed);
+    let new_slope = routine.new_slope;
+    quote! {
+        Needs {
+            functions: Cow::Borrowed(&[#(#functions),*]),
+            buffers: #buffers,
+            degree: #degree,
+            new_slope: #new_slope,
+        }
     }
-    let [buffers, degree] =
-        [plan.buffers.max(buffers), plan.degree()].map(Literal::usize_unsuffixed);
-    let new_slope = plan.output(Slot::NewSlope).is_some();
-    Some(quote! {
-        Needs { functions: &[#(#functions),*], buffers: #buffers, degree: #degree, new_slope: #new_slope }
-    })
 }

@@ -1,6 +1,6 @@
 //! `erk_method!`: arguments → proved file → type.
 
-use erk_tableau::Family;
+use erk_tableau::plan::program::Program;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
@@ -22,22 +22,8 @@ pub fn expand(input: TokenStream) -> TokenStream {
 
 fn define(head: &Head, options: &Options) -> Result<TokenStream> {
     let file = file::prove(&head.path, &options.overrides)?;
-    let stated = file.proof.tableau().family;
-    let family = match options.family {
-        None => stated,
-        Some((family, _)) if (family == Family::Etd) == (stated == Family::Etd) => family,
-        Some((family, span)) => {
-            let message = match stated {
-                Family::Etd => {
-                    format!("this tableau holds φ functions, so it cannot be `{}`", family.key())
-                }
-                _ => {
-                    "an `etd` method needs a file of φ functions that says `family: etd`".to_owned()
-                }
-            };
-            return Err(Error::new(span, message));
-        }
-    };
+    let (family, span) = options.family.unwrap_or((file.proof.tableau().family, head.path.span()));
+    Program::check_family(&file.proof, family).map_err(|cause| Error::new(span, cause))?;
     let (item, dependency) =
         (item::method(head, &file, family, &options.overrides)?, &file.dependency);
     Ok(quote!(#dependency #item))

@@ -1,30 +1,20 @@
-//! A plan as the body of a function: one statement for each operation.
+//! A routine as the body of a function: one statement for each call.
 
-use erk_tableau::plan::{Op, Scaled, Slot, Term, Value, Weight};
-use erk_tableau::{Number, Plan};
+use erk_tableau::plan::Slot;
+use erk_tableau::plan::program::{Call, Operand, Routine};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-/// The statements, or `None` if a constant is beyond `f64`.
-pub fn body(plan: &Plan) -> Option<TokenStream> {
-    let printer = Printer { names: plan.instructions.iter().map(|i| name(i.slot)).collect(), plan };
-    let statements = (2..plan.instructions.len()).map(|value| printer.statement(value));
-    let statements = statements.collect::<Option<Vec<_>>>()?;
-
-    let buffers = (0..plan.buffers).map(|buffer| name(Slot::Buffer(buffer)));
-    let count = Literal::usize_unsuffixed(plan.buffers);
-    Some(quote! {
+pub fn body(routine: &Routine) -> TokenStream {
+    let statements = routine.calls.iter().map(|(out, call)| statement(*out, call, routine.degree));
+    let buffers = (0..routine.buffers).map(|buffer| name(Slot::Buffer(buffer)));
+    let count = Literal::usize_unsuffixed(routine.buffers);
+    quote! {
         let h = s.h();
         let mut scratch = S::Vector::scratch::<#count>(pool);
         let [#(#buffers),*] = scratch.borrow_mut();
         #(#statements)*
-    })
-}
-
-/// The correctly rounded `f64`, unless it overflows.
-pub fn constant(number: &Number) -> Option<Literal> {
-    let value = number.to_f64();
-    value.is_finite().then(|| Literal::f64_unsuffixed(value))
+    }
 }
 
 fn name(slot: Slot) -> Ident {
@@ -38,73 +28,51 @@ fn name(slot: Slot) -> Ident {
     }
 }
 
-struct Printer<'a> {
-    plan: &'a Plan,
-    names: Vec<Ident>,
+fn statement(out: Slot, call: &Call, degree: usize) -> TokenStream {
+    let out = name(out);
+    match call {
+        Call::F(node, state) => {
+            let (node, state) = (Literal::f64_unsuffixed(*node), name(*state));
+            quote!(s.f(#out, #node, #state);)
+        }
+        Call::Product(operand) => {
+            let operand = name(*operand);
+            quote!(s.product(#out, #operand);)
+        }
+        Call::ProductPair(operands, second) => {
+            let (operands, second) = (operands.map(name), name(*second));
+            quote!(s.product_pair([#out, #second], [#(#operands),*]);)
+        }
+        Call::Taylor(curve) => {
+            let (curve, degree) = (curve.iter().map(scaled), Literal::usize_unsuffixed(degree));
+            quote!(s.taylor(#out, [#((#curve)),*], #degree);)
+        }
+        Call::Jacobian(direction) => {
+            let direction = scaled(direction);
+            quote!(s.jacobian(#out, (#direction));)
+        }
+        Call::Sum(terms) => {
+            let terms = terms.iter().map(scaled);
+            quote!(s.sum(#out, [#((#terms)),*]);)
+        }
+        Call::Apply(terms) => {
+            let terms = terms.iter().map(|(function, operand)| {
+                let function = function.map(Literal::usize_unsuffixed);
+                let (function, operand) =
+                    (function.map_or(quote!(I), |index| quote!(#index)), scaled(operand));
+                quote!((#function, #operand))
+            });
+            quote!(s.apply(#out, [#(#terms),*]);)
+        }
+    }
 }
 
-impl Printer<'_> {
-    fn statement(&self, value: Value) -> Option<TokenStream> {
-        let (before, this) = (&self.plan.instructions[value - 1], &self.plan.instructions[value]);
-        let out = &self.names[value];
-        Some(match &this.op {
-            Op::State => quote!(),
-            Op::Product(_) if this.paired => quote!(),
-            Op::Eval { node, state } => {
-                let (node, state) = (constant(node)?, &self.names[*state]);
-                quote!(s.f(#out, #node, #state);)
-            }
-            &Op::Product(operand) => match before.op {
-                Op::Product(first) if before.paired => {
-                    let [first_out, first, operand] =
-                        [value - 1, first, operand].map(|v| &self.names[v]);
-                    quote!(s.product_pair([#first_out, #out], [#first, #operand]);)
-                }
-                _ => {
-                    let operand = &self.names[operand];
-                    quote!(s.product(#out, #operand);)
-                }
-            },
-            Op::Taylor { degree, curve } => {
-                let zeros = (curve.len()..*degree).map(|_| quote!((0.0, y0)));
-                let curve = curve.iter().map(|c| self.pair(c)).collect::<Option<Vec<_>>>()?;
-                let highest = Literal::usize_unsuffixed(self.plan.degree());
-                quote!(s.taylor(#out, [(1.0, y0) #(, #curve)* #(, #zeros)*], #highest);)
-            }
-            Op::Jacobian(direction) => {
-                let direction = self.pair(direction)?;
-                quote!(s.jacobian(#out, #direction);)
-            }
-            Op::Sum(terms) => {
-                let plain = terms.iter().all(|term| term.function.is_none());
-                let terms =
-                    terms.iter().map(|term| self.term(term, plain)).collect::<Option<Vec<_>>>()?;
-                let operation = if plain { quote!(sum) } else { quote!(apply) };
-                quote!(s.#operation(#out, [#(#terms),*]);)
-            }
-        })
-    }
-
-    fn term(&self, term: &Term, plain: bool) -> Option<TokenStream> {
-        let scaled = self.scaled(&term.weight, term.value)?;
-        Some(match term.function.map(Literal::usize_unsuffixed) {
-            Some(function) => quote!((#function, #scaled)),
-            None if plain => quote!((#scaled)),
-            None => quote!((I, #scaled)),
-        })
-    }
-
-    fn pair(&self, (weight, value): &Scaled) -> Option<TokenStream> {
-        self.scaled(weight, *value).map(|scaled| quote!((#scaled)))
-    }
-
-    /// `weight, vector`, with the weight as a product such as `0.5 * h * h`.
-    fn scaled(&self, Weight { factor, power }: &Weight, value: Value) -> Option<TokenStream> {
-        let (sign, size) = (factor.is_negative().then(|| quote!(-)), factor.abs());
-        let number = constant(&size)?;
-        let number = (*power == 0 || !size.is_one()).then(|| quote!(#number));
-        let factors = number.into_iter().chain(vec![quote!(h); *power]);
-        let (weight, value) = (factors.reduce(|a, b| quote!(#a * #b)), &self.names[value]);
-        Some(quote!(#sign #weight, #value))
-    }
+/// `weight, vector`, with the weight as a product such as `0.5 * h * h`.
+fn scaled(&Operand { factor, power, slot }: &Operand) -> TokenStream {
+    let sign = factor.is_sign_negative().then(|| quote!(-));
+    let number = Literal::f64_unsuffixed(factor.abs());
+    let number = (power == 0 || factor.abs() != 1.0).then(|| quote!(#number));
+    let factors = number.into_iter().chain(vec![quote!(h); power]);
+    let (weight, vector) = (factors.reduce(|a, b| quote!(#a * #b)), name(slot));
+    quote!(#sign #weight, #vector)
 }

@@ -4,6 +4,8 @@
 
 mod drive;
 mod error;
+#[doc(hidden)]
+pub mod interrupt;
 mod kernel;
 mod matrix_function;
 mod operator;
@@ -15,6 +17,8 @@ mod scalar;
 mod solution;
 #[cfg(feature = "spectral")]
 pub mod spectral;
+#[doc(hidden)]
+pub mod standalone;
 mod step;
 mod steps;
 mod term;
@@ -35,7 +39,7 @@ pub use operator::transform::Transform;
 pub use problem::Problem;
 pub use scalar::Scalar;
 pub use solution::{Event, Solution, Stats};
-pub use step::method::Method;
+pub use step::method::{AnyMethod, Method};
 pub use step::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
 pub use step::taylor::Number;
 pub use steps::Steps;
@@ -44,10 +48,10 @@ pub use steps::Steps;
 #[doc(hidden)]
 pub mod generated {
     pub use core::borrow::BorrowMut;
-    pub use core::option::Option::{self, None, Some};
+    pub use core::option::Option::{None, Some};
     pub use std::borrow::Cow;
 
-    pub use crate::step::method::{Family, Method, Needs, Ops, Scheme};
+    pub use crate::step::method::{Code, Family, Needs, Ops, Scheme};
     pub use crate::term::{Function, I, Phi};
     pub use crate::vector::Vector;
 }

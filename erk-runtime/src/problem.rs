@@ -7,7 +7,7 @@ use crate::drive::{Cache, Code, Stepper, Watch};
 use crate::error::{Error, ErrorKind};
 use crate::operator::{Engine, Operator};
 use crate::solution::Solution;
-use crate::step::method::Method;
+use crate::step::method::AnyMethod;
 use crate::step::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
 use crate::steps::Steps;
 
@@ -73,7 +73,7 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
     /// Bad input is refused before any step. See [`ErrorKind`] for what can fail later.
     pub fn solve(
         &mut self,
-        method: impl Method,
+        method: impl AnyMethod,
         y0: &[M::Scalar],
         span: (f64, f64),
         steps: Steps,
@@ -89,7 +89,7 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
     /// As for [`solve`](Self::solve), with the output so far in [`Error::partial`].
     pub fn solve_at(
         &mut self,
-        method: impl Method,
+        method: impl AnyMethod,
         y0: &[M::Scalar],
         times: &[f64],
         steps: Steps,
@@ -104,7 +104,7 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
     /// Prepares a solve with an observer, events or output; [`Watch::solve`] runs it.
     pub fn watch(
         &mut self,
-        method: impl Method,
+        method: impl AnyMethod,
         y0: &[M::Scalar],
         span: (f64, f64),
         steps: Steps,
@@ -117,14 +117,14 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
     /// # Errors
     ///
     /// If M, `y0`, `span` or `steps` is not valid.
-    pub fn stepper<S: Method>(
+    pub fn stepper<S: AnyMethod>(
         &mut self,
-        _method: S,
+        method: S,
         y0: &[M::Scalar],
         span: (f64, f64),
         steps: Steps,
     ) -> Result<Stepper<'_, M, F>, Error> {
-        Stepper::new(self, Code::of::<S>(), y0, span, steps)
+        Stepper::new(self, Code::of(method.code()), y0, span, steps)
     }
 }
 

@@ -25,8 +25,10 @@ pub trait Vector: Sized + Send {
     fn combine_unrolled<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
         self.combine(&terms);
     }
-    /// The storage that `scratch` needs for `count` vectors of dimension `n`.
-    fn pool(n: usize, count: usize) -> Vec<Self>;
+    /// `count` work vectors of dimension `n`.
+    fn pool(n: usize, count: usize) -> Vec<Self> {
+        (0..count).map(|_| Self::zeros(n)).collect()
+    }
     /// `K` work vectors: the first of `pool`, or fresh ones on the stack.
     fn scratch<const K: usize>(pool: &mut [Self]) -> impl BorrowMut<[Self; K]>;
 }
@@ -65,10 +67,6 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
         }
     }
 
-    fn pool(_: usize, _: usize) -> Vec<Self> {
-        Vec::new()
-    }
-
     #[inline(always)]
     fn scratch<const K: usize>(_: &mut [Self]) -> impl BorrowMut<[Self; K]> {
         [[T::zero(); N]; K]
@@ -100,10 +98,6 @@ impl<T: Scalar> Vector for Buffer<T> {
     #[inline(always)]
     fn combine(&mut self, terms: &[(f64, &Self)]) {
         kernel::combine(self, terms);
-    }
-
-    fn pool(n: usize, count: usize) -> Vec<Self> {
-        (0..count).map(|_| Buffer::new(n)).collect()
     }
 
     #[inline(always)]

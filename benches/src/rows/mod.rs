@@ -4,6 +4,7 @@ mod allen_cahn;
 mod cold_build;
 mod expansion;
 mod exponential;
+mod loaded;
 mod nls;
 mod periodic;
 mod product;
@@ -24,8 +25,9 @@ use crate::search::{Candidate, Search};
 type Row = fn(&Bench) -> Result<Vec<Verdict>>;
 
 /// The slow ones come last.
-pub const ROWS: [(&str, Row); 14] = [
+pub const ROWS: [(&str, Row); 15] = [
     ("step", step::run),
+    ("loaded", loaded::run),
     ("product", product::run),
     ("exponential", exponential::run),
     ("wind", wind::run),

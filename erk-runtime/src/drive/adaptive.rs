@@ -91,7 +91,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
             let least = self.least_step().max(adaptive.controller.min);
             let size = adaptive.controller.size_within(bound).max(least);
             let time = self.next_interval(size, target, adaptive.carry);
-            let error = match self.code.scheme.pair {
+            let error = match &self.code.scheme.pair {
                 Some(pair) => self.try_pair(time, adaptive.tolerance, pair.new_slope),
                 None => self.try_doubling(time, adaptive.tolerance),
             };
@@ -168,7 +168,15 @@ impl<E: Engine, F: Rhs<E::Scalar>> Run<'_, E, F> {
         } = self;
         match sizes.tables(system.engine, time.h, 1) {
             Ok(tables) => {
-                (self.code.pair)(system, tables, pool, time, [y0, f0], [y1, error, f1]);
+                (self.code.pair)(
+                    &*self.code.method,
+                    system,
+                    tables,
+                    pool,
+                    time,
+                    [y0, f0],
+                    [y1, error, f1],
+                );
             }
             Err(error) => system.tally.failure = Some(error),
         }

@@ -1,5 +1,6 @@
 //! The matrix functions that a problem and its clones keep, within a bound on memory.
 
+use std::borrow::Cow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Error;
@@ -11,11 +12,11 @@ const MAX_BYTES: usize = 256 << 20;
 const MIN_ENTRIES: usize = 2;
 
 /// All that a set of tables depends on, M aside.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Key {
     pub h: f64,
     pub formed: bool,
-    pub functions: &'static [Function],
+    pub functions: Cow<'static, [Function]>,
 }
 
 struct Entry<Tables> {
@@ -94,7 +95,7 @@ mod tests {
     fn setups(bytes: usize, sizes: impl IntoIterator<Item = usize>) -> usize {
         let (cache, mut count) = (Cache::default(), 0);
         for h in sizes {
-            let key = Key { h: h as f64, formed: true, functions: &[] };
+            let key = Key { h: h as f64, formed: true, functions: Cow::Borrowed(&[]) };
             let set_up = || {
                 count += 1;
                 Ok((h, bytes))

@@ -134,7 +134,16 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>> Run<'p, E, F> {
             system.f(slope, grid.time(range.start), y);
         }
         let end = range.end;
-        let reached = (self.code.march)(system, tables, pool, (grid, range), y, y_before, slope);
+        let reached = (self.code.march)(
+            &*self.code.method,
+            system,
+            tables,
+            pool,
+            (grid, range),
+            y,
+            y_before,
+            slope,
+        );
         *slope_known = reached < end;
         reached
     }

@@ -3,6 +3,7 @@
 //! Whether to form the functions of a dense M is decided from this solve's own steps, never from
 //! what the cache holds, so that a used problem gives the same bits as a fresh one.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::cache::{Cache, Key};
@@ -25,7 +26,7 @@ struct Size<Tables> {
 
 pub(super) struct Sizes<'p, E: Engine> {
     cache: &'p Cache<E::Tables>,
-    functions: &'static [Function],
+    functions: Cow<'static, [Function]>,
     how: MatrixFunctions,
     /// The one used last is last.
     recent: Vec<Size<E::Tables>>,
@@ -35,7 +36,7 @@ pub(super) struct Sizes<'p, E: Engine> {
 impl<'p, E: Engine> Sizes<'p, E> {
     pub fn new(
         cache: &'p Cache<E::Tables>,
-        functions: &'static [Function],
+        functions: Cow<'static, [Function]>,
         how: MatrixFunctions,
     ) -> Self {
         Self { cache, functions, how, recent: Vec::with_capacity(MEMORY), setups: 0 }
@@ -60,9 +61,9 @@ impl<'p, E: Engine> Sizes<'p, E> {
         let formed = size.until_formed <= 0.0;
         let tables = match size.tables.take().filter(|_| formed == was_formed) {
             Some(tables) => tables,
-            None => self.cache.get(Key { h, formed, functions: self.functions }, || {
+            None => self.cache.get(Key { h, formed, functions: self.functions.clone() }, || {
                 self.setups += 1;
-                let tables = engine.tabulate(self.functions, h, formed)?;
+                let tables = engine.tabulate(&self.functions, h, formed)?;
                 let bytes = E::bytes(&tables);
                 Ok((tables, bytes))
             })?,
@@ -78,7 +79,7 @@ impl<'p, E: Engine> Sizes<'p, E> {
                 self.recent.remove(0);
             }
             let until_formed = match self.how {
-                MatrixFunctions::Auto => engine.break_even(self.functions, h),
+                MatrixFunctions::Auto => engine.break_even(&self.functions, h),
                 MatrixFunctions::Formed => 0.0,
                 MatrixFunctions::Action => f64::INFINITY,
             };

@@ -52,7 +52,7 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>> Stepper<'p, M, F> {
 
         let (control, needs, tolerance) = match steps.rule {
             Rule::Fixed(h) => {
-                (Control::Fixed(Grid::new(span, h, steps.limit)?, 0), code.scheme.step, 0.0)
+                (Control::Fixed(Grid::new(span, h, steps.limit)?, 0), &code.scheme.step, 0.0)
             }
             Rule::Adaptive { rtol, atol } => {
                 let tolerance = norm::Tolerance { rtol, atol, scales };
@@ -64,16 +64,21 @@ impl<'p, M: Operator, F: Rhs<M::Scalar>> Stepper<'p, M, F> {
                     span,
                 )?;
                 let share = adaptive.action_tolerance(norm::max_part(y0));
-                (Control::Adaptive(adaptive), code.scheme.pair.unwrap_or(code.scheme.step), share)
+                (
+                    Control::Adaptive(adaptive),
+                    code.scheme.pair.as_ref().unwrap_or(&code.scheme.step),
+                    share,
+                )
             }
         };
         let tolerance = steps.action_tolerance.unwrap_or(tolerance);
         engine.begin(steps.matrix_functions)?;
         engine.set_tolerance(tolerance);
 
-        let system = System::new(engine, &mut problem.rhs, span.0, &needs);
-        let sizes = Sizes::new(&problem.cache, needs.functions, steps.matrix_functions);
-        let run = Run::new(code, system, sizes, needs.buffers, y0, span);
+        let system = System::new(engine, &mut problem.rhs, span.0, needs);
+        let sizes = Sizes::new(&problem.cache, needs.functions.clone(), steps.matrix_functions);
+        let buffers = needs.buffers;
+        let run = Run::new(code, system, sizes, buffers, y0, span);
         Ok(Self { run, control, limit: steps.limit, edited: false })
     }
 

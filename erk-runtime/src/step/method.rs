@@ -1,4 +1,6 @@
-//! What generated code provides, and the operations that it may use.
+//! What a method provides, and the operations that it may use.
+
+use std::borrow::Cow;
 
 use crate::term::{Function, Term};
 use crate::vector::Vector;
@@ -19,11 +21,47 @@ pub trait Method: Copy + Send + Sync + 'static {
     const EMBEDDED_ORDER: Option<usize>;
 
     #[doc(hidden)]
-    const SCHEME: Scheme;
-
-    /// Writes the new state to `y1`, given f₀ = f(t, y₀).
+    type Generated: Code;
     #[doc(hidden)]
+    const GENERATED: Self::Generated;
+}
+
+/// What the solvers take as a method: any [`Method`] or, with the feature `load`, a `LoadedMethod`
+/// or a reference to one. It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an exponential Runge–Kutta method",
+    note = "pass a method from `erk::methods`, such as `erk::methods::etd::Krogstad`, or one \
+            defined by `erk::erk_method!`"
+)]
+pub trait AnyMethod {
+    #[doc(hidden)]
+    type Code: Code;
+
+    #[doc(hidden)]
+    fn code(self) -> Self::Code;
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Method> AnyMethod for S {
+    type Code = S::Generated;
+
+    fn code(self) -> S::Generated {
+        S::GENERATED
+    }
+}
+
+/// A method's step, generated or interpreted.
+pub trait Code: Send + Sync + 'static {
+    /// The method's name.
+    fn name(&self) -> &str;
+    /// The proved order.
+    fn order(&self) -> usize;
+    /// What the step needs.
+    fn scheme(&self) -> &Scheme;
+
+    /// Writes the new state to `y1`, given f₀ = f(t, y₀). The pool holds the scheme's buffers.
     fn step<S: Ops>(
+        &self,
         s: &mut S,
         pool: &mut [S::Vector],
         y0: &S::Vector,
@@ -33,8 +71,8 @@ pub trait Method: Copy + Send + Sync + 'static {
 
     /// Writes the new state, its estimated error and, if the scheme says so, f at the new state.
     /// It is called only if the scheme has a pair.
-    #[doc(hidden)]
     fn step_with_error<S: Ops>(
+        &self,
         _s: &mut S,
         _pool: &mut [S::Vector],
         _y0: &S::Vector,
@@ -45,7 +83,7 @@ pub trait Method: Copy + Send + Sync + 'static {
 }
 
 /// What a driver must know of a method.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Scheme {
     /// How it treats M.
     pub family: Family,
@@ -71,11 +109,11 @@ pub enum Family {
     Etd,
 }
 
-/// What one generated function needs.
-#[derive(Clone, Copy, Debug)]
+/// What one of its routines needs.
+#[derive(Clone, Debug)]
 pub struct Needs {
     /// The functions of hM that its terms refer to.
-    pub functions: &'static [Function],
+    pub functions: Cow<'static, [Function]>,
     /// The number of work vectors.
     pub buffers: usize,
     /// The highest Taylor coefficient of f that it takes.
@@ -101,6 +139,10 @@ pub trait Ops {
     fn sum<const K: usize>(&mut self, out: &mut Self::Vector, terms: [(f64, &Self::Vector); K]);
     /// Σ weight·function(hM)·v.
     fn apply<const K: usize>(&mut self, out: &mut Self::Vector, terms: [Term<'_, Self::Vector>; K]);
+    /// The bits of `sum`, from a list whose length is known only at run time.
+    fn sum_slice(&mut self, out: &mut Self::Vector, terms: &[(f64, &Self::Vector)]);
+    /// The bits of `apply`, likewise.
+    fn apply_slice(&mut self, out: &mut Self::Vector, terms: &[Term<'_, Self::Vector>]);
     /// The coefficient of s^{N−1} in f(t + s·h, Σ_k s^k·weight_k·v_k). The curve starts with
     /// (1, y₀), and `degree` is the plan's highest.
     fn taylor<const N: usize>(

@@ -92,6 +92,15 @@ pub(crate) struct Step<'a, 'p, E: Engine, F> {
 }
 
 impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
+    #[inline(always)]
+    fn count_applications(&mut self, terms: &[Term<'_, E::Vector>]) {
+        let mut previous = I;
+        for (function, ..) in terms {
+            self.system.stats.applications += usize::from(*function != I && *function != previous);
+            previous = *function;
+        }
+    }
+
     /// The coefficient of s^{N−1} in f(t + s·dt, curve), from the user's derivatives.
     #[inline(always)]
     fn exact<const N: usize>(
@@ -147,13 +156,19 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
 
     #[inline(always)]
     fn apply<const K: usize>(&mut self, out: &mut E::Vector, terms: [Term<'_, E::Vector>; K]) {
-        let mut previous = I;
-        for (function, ..) in &terms {
-            self.system.stats.applications += usize::from(*function != I && *function != previous);
-            previous = *function;
-        }
+        self.count_applications(&terms);
         let System { engine, tally, .. } = &mut *self.system;
         engine.apply_unrolled(self.tables, out, terms, tally);
+    }
+
+    fn sum_slice(&mut self, out: &mut E::Vector, terms: &[(f64, &E::Vector)]) {
+        out.combine(terms);
+    }
+
+    fn apply_slice(&mut self, out: &mut E::Vector, terms: &[Term<'_, E::Vector>]) {
+        self.count_applications(terms);
+        let System { engine, tally, .. } = &mut *self.system;
+        engine.apply(self.tables, out, terms, tally);
     }
 
     #[inline(always)]

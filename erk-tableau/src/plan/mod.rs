@@ -2,6 +2,7 @@
 //!
 //! Each family is one lowering (`mverk`, `sverk`, `lawson`, `etd`) onto a shared `builder`, which
 //! computes nothing twice. `finish` then fuses sums, drops dead values and assigns buffers.
+//! `program` rounds the constants, for the macro and the interpreter.
 
 mod builder;
 mod correction;
@@ -13,6 +14,7 @@ mod formulas;
 mod group;
 mod lawson;
 mod mverk;
+pub mod program;
 mod stages;
 mod sverk;
 

@@ -75,6 +75,7 @@ pub(crate) fn evaluate(
     let mut store = Store::new(&chain, shape);
     let mut pending = chain.schedule(functions).into_iter().peekable();
     for (i, link) in chain.links.iter().enumerate() {
+        crate::interrupt::poll()?;
         let mut value = store.blank(link.orders);
         if let Some(sum) = link.sum {
             value.add(link.orders, sum.map(|i| (chain.links[i].node, store.get(i))), &mut left);
