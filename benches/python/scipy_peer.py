@@ -76,6 +76,44 @@ def sparse_2d(m: Any) -> System:
     )
 
 
+def parabolic(m: Any) -> System:
+    x = np.arange(1, m.shape[0] + 1) / (m.shape[0] + 1)
+    shape = x * (1 - x)
+
+    def rhs(t: float, u: Array) -> Array:
+        growth = np.exp(t)
+        exact = shape * growth
+        return np.asarray(m @ u + (1 / (1 + u * u) + exact + 2 * growth - 1 / (1 + exact * exact)))
+
+    return rhs, lambda _t, u: (m + sparse.diags_array(-2 * u / (1 + u * u) ** 2)).tocsc()
+
+
+def brusselator(m: Any) -> System:
+    source = np.tile([1.0, 0.0], m.shape[0] // 2)
+    source[[0, 1, -2, -1]] += m[0, 2] * np.array([1, 3, 1, 3])
+
+    def rhs(_t: float, y: Array) -> Array:
+        u, v = y[::2], y[1::2]
+        out, turnover = m @ y + source, u * (u * v - 3)
+        out[::2] += turnover - u
+        out[1::2] -= turnover
+        return np.asarray(out)
+
+    def jacobian(_t: float, y: Array) -> Any:
+        u, v = y[::2], y[1::2]
+        below, middle, above = np.zeros((3, y.size))
+        below[::2], above[::2] = 3 - 2 * u * v, u * u
+        middle[::2], middle[1::2] = 2 * u * v - 4, -u * u
+        bands = sparse.diags_array([below[:-1], middle, above[:-1]], offsets=[-1, 0, 1])
+        return (m + bands).tocsc()
+
+    return rhs, jacobian
+
+
+def adr(m: Any) -> System:
+    return lambda _t, u: m @ u + 100 * u * (u - 0.5) * (1 - u), None
+
+
 SYSTEMS = {
     "wind": wind,
     "allen-cahn-32": allen_cahn,
@@ -83,17 +121,30 @@ SYSTEMS = {
     "nls-dense": nls_dense,
     "nls-fft": nls_fft,
     "sparse-2d": sparse_2d,
+    "parabolic-200": parabolic,
+    "parabolic-2000": parabolic,
+    "parabolic-100000": parabolic,
+    "brusselator-500": brusselator,
+    "adr-128": adr,
+    "allen-cahn-long": allen_cahn,
+    "allen-cahn-2d-long": sparse_2d,
 }
+
+# The half bandwidths. LSODA takes a band's Jacobian from a few differences, in compiled code,
+# faster than NumPy can assemble the exact one.
+BANDS = {parabolic: 1, brusselator: 2}
 
 
 def solve(data: Data) -> Job:
     rhs, jacobian = SYSTEMS[data.name](matrix(data))
     y0, span = data.initial, (0.0, data.end)
+    band = BANDS.get(SYSTEMS[data.name])
+    shape = {"ml": band, "mu": band} if band else {"Dfun": jacobian}
 
     def lsoda(tol: float) -> Any:
         # odeint steps in compiled code, where solve_ivp's LSODA returns to Python at every step.
         return integrate.odeint(
-            rhs, y0, span, Dfun=jacobian, rtol=tol, atol=tol, mxstep=10**7, tfirst=True
+            rhs, y0, span, rtol=tol, atol=tol, mxstep=10**7, tfirst=True, **shape
         )[-1]
 
     def other(tol: float) -> Any:

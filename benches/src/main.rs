@@ -11,6 +11,7 @@ mod rows;
 mod scratch;
 mod search;
 mod solvers;
+mod sundials;
 
 use anyhow::{Context, Result, bail, ensure};
 

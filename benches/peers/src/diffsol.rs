@@ -91,17 +91,16 @@ impl<S: ?Sized, M: Backend> ConstantOp for Equations<'_, S, M> {
 }
 
 impl<S: System + ?Sized, M: Backend> NonLinearOp for Equations<'_, S, M> {
-    fn call_inplace(&self, y: &M::V, _t: f64, out: &mut M::V) {
-        out.for_each_batch_host([y], |out, [y], _| self.0.system.rhs(y, out));
+    fn call_inplace(&self, y: &M::V, t: f64, out: &mut M::V) {
+        out.for_each_batch_host([y], |out, [y], _| self.0.system.rhs_at(t, y, out));
     }
 }
 
 impl<S: Jacobian + ?Sized, M: Backend> NonLinearOpJacobian for Equations<'_, S, M> {
     fn jac_mul_inplace(&self, y: &M::V, _t: f64, v: &M::V, out: &mut M::V) {
         out.for_each_batch_host([y, v], |out, [y, v], _| {
-            out.fill(0.0);
+            self.0.system.f_prime_times(y, v, out);
             self.0.system.add_product(v, out);
-            self.0.system.f_prime(y, &mut |(i, j, value)| out[i] += value * v[j]);
         });
     }
 

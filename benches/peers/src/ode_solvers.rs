@@ -13,8 +13,8 @@ macro_rules! methods {
     ($name:ident, $System:ty, $State:ty) => {
         impl<'a> ode_solvers::System<f64, $State> for Rhs<'a, $System> {
             #[inline]
-            fn system(&self, _t: f64, y: &$State, out: &mut $State) {
-                self.0.rhs(y.as_slice(), out.as_mut_slice());
+            fn system(&self, t: f64, y: &$State, out: &mut $State) {
+                self.0.rhs_at(t, y.as_slice(), out.as_mut_slice());
             }
         }
 

@@ -10,7 +10,7 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
     gaps.fold(start, |max, gap| if gap.is_nan() { f64::INFINITY } else { max.max(gap) })
 }
 
-/// The observed final state.
+/// The observed final state of a system without forcing.
 pub fn reference(system: &dyn System, accuracy: f64) -> Vec<f64> {
     let y0 = system.initial();
     converge(accuracy, |steps| {

@@ -7,20 +7,29 @@ use nalgebra::DMatrix;
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
 use crate::allen_cahn::{reaction, slope};
+use crate::compressed::Compressed;
+use crate::reference::converge;
 use crate::{Entry, Jacobian, System};
 
 const N: usize = 256;
 
 pub struct Sparse2d {
     pub m: CsrMatrix<f64>,
-    /// The columns of `m` at half the width, as SciPy holds them: a product is bound by memory.
-    columns: Vec<u32>,
+    compressed: Compressed,
 }
 
 /// The entries of 0.01∂² along one axis.
 fn line() -> impl Iterator<Item = Entry> {
     let w = 0.01 * (N * N) as f64;
     (1..N).flat_map(move |i| [(i - 1, i - 1, -w), (i - 1, i, w), (i, i - 1, w), (i, i, -w)])
+}
+
+/// e^{tM}. The axes commute, so it is a dense exponential applied along each.
+fn flow(t: f64) -> impl Fn(&DMatrix<f64>) -> DMatrix<f64> {
+    let mut axis = DMatrix::<f64>::zeros(N, N);
+    line().for_each(|(i, j, w)| axis[(i, j)] += t * w);
+    let flow = axis.exp();
+    move |u| &flow * u * &flow
 }
 
 impl Default for Sparse2d {
@@ -33,17 +42,30 @@ impl Default for Sparse2d {
             }
         }
         let m = CsrMatrix::from(&m);
-        Self { columns: m.col_indices().iter().map(|&j| j as u32).collect(), m }
+        Self { compressed: Compressed::new(&m), m }
     }
 }
 
 impl Sparse2d {
-    /// e^{tM}y₀. The axes commute, so it is a dense exponential applied along each.
+    /// e^{tM}y₀.
     pub fn diffused(&self, t: f64) -> Vec<f64> {
-        let mut axis = DMatrix::<f64>::zeros(N, N);
-        line().for_each(|(i, j, w)| axis[(i, j)] += t * w);
-        let flow = axis.exp();
-        (&flow * DMatrix::from_vec(N, N, self.initial()) * &flow).as_slice().to_vec()
+        flow(t)(&DMatrix::from_vec(N, N, self.initial())).as_slice().to_vec()
+    }
+
+    /// The state at `end`, by the classical fourth-order method with an integrating factor.
+    pub fn reference(&self, end: f64, accuracy: f64) -> Vec<f64> {
+        converge(accuracy, |steps| {
+            let h = end / steps as f64;
+            let (half, mut y) = (flow(h / 2.0), DMatrix::from_vec(N, N, self.initial()));
+            for _ in 0..steps {
+                let (u, k1) = (half(&y), half(&y.map(reaction)));
+                let k2 = (&u + &k1 * (h / 2.0)).map(reaction);
+                let k3 = (&u + &k2 * (h / 2.0)).map(reaction);
+                let k4 = half(&(&u + &k3 * h)).map(reaction);
+                y = half(&(u + (k1 + (k2 + k3) * 2.0) * (h / 6.0))) + k4 * (h / 6.0);
+            }
+            y.as_slice().to_vec()
+        })
     }
 }
 
@@ -70,11 +92,7 @@ impl System for Sparse2d {
     }
 
     fn add_product(&self, y: &[f64], out: &mut [f64]) {
-        let values = self.m.values();
-        for (out, row) in out.iter_mut().zip(self.m.row_offsets().windows(2)) {
-            let entries = values[row[0]..row[1]].iter().zip(&self.columns[row[0]..row[1]]);
-            *out = entries.fold(*out, |sum, (w, &j)| sum + w * y[j as usize]);
-        }
+        self.compressed.add_product(y, out);
     }
 
     #[inline]

@@ -18,8 +18,10 @@ fn references_match_known_values() {
 
 #[test]
 fn jacobians_match_differences() {
-    let systems: [&dyn Jacobian; 4] =
-        [&Wind, &AllenCahn::new(32), &Nls::default(), &Sparse2d::default()];
+    let lines = [Lines::parabolic(20), Lines::brusselator(20), Lines::adr(8)];
+    let [a, b, c] = &lines;
+    let systems: [&dyn Jacobian; 7] =
+        [&Wind, &AllenCahn::new(32), &Nls::default(), &Sparse2d::default(), a, b, c];
     for system in systems {
         let n = system.initial().len();
         let [y, v] =
@@ -56,4 +58,12 @@ fn the_packed_product_is_right_at_every_width() {
 fn a_broken_state_is_infinitely_far() {
     assert_eq!(distance(&[f64::NAN, 1.0], &[0.0, 1.0]), f64::INFINITY);
     assert_eq!(distance(&[], &[0.0]), f64::INFINITY);
+}
+
+#[test]
+fn the_parabolic_problem_has_its_closed_form() {
+    let system = Lines::parabolic(20);
+    let (exact, mut slope) = (system.exact().unwrap(), vec![0.0; 20]);
+    system.rhs_at(system.end(), &exact, &mut slope);
+    assert!(distance(&slope, &exact) < 1e-12);
 }

@@ -10,6 +10,7 @@ mod periodic;
 mod product;
 mod sparse;
 mod step;
+mod stiff;
 mod wind;
 
 use anyhow::{Result, ensure};
@@ -25,7 +26,7 @@ use crate::search::{Candidate, Search};
 type Row = fn(&Bench) -> Result<Vec<Verdict>>;
 
 /// The slow ones come last.
-pub const ROWS: [(&str, Row); 15] = [
+pub const ROWS: [(&str, Row); 22] = [
     ("step", step::run),
     ("loaded", loaded::run),
     ("product", product::run),
@@ -39,6 +40,13 @@ pub const ROWS: [(&str, Row); 15] = [
     ("spectral-2d", periodic::allen_cahn),
     ("sparse-action", sparse::action),
     ("sparse-2d", sparse::solve),
+    ("parabolic-200", stiff::parabolic::<200>),
+    ("parabolic-2000", stiff::parabolic::<2000>),
+    ("parabolic-100000", stiff::parabolic::<100_000>),
+    ("brusselator-500", stiff::brusselator),
+    ("allen-cahn-long", stiff::allen_cahn),
+    ("adr-128", stiff::adr),
+    ("allen-cahn-2d-long", stiff::allen_cahn_2d),
     ("macro", expansion::run),
     ("cold-build", cold_build::run),
 ];
