@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use erk_tableau::{
-    Family, Fault, Goal, Plan, Proof, Subject, harmless, principal_error_norm, prove,
+    Family, Fault, Goal, MAX_ORDER, Plan, Proof, Subject, harmless, principal_error_norm, prove,
     real_stability_interval,
 };
 use serde_json::json;
@@ -37,6 +37,7 @@ fn object(
         ("family", json!(shape.map(|(family, _)| family.key()))),
         ("stages", json!(shape.map(|(_, stages)| stages))),
         ("order", json!(proof.map(Proof::order))),
+        ("attained_order", json!(proof.map(Proof::attained_order))),
         ("embedded_order", json!(proof.and_then(Proof::embedded_order))),
         ("stiff_order", json!(proof.and_then(Proof::stiff_order))),
         ("embedded_stiff_order", json!(proof.and_then(Proof::embedded_stiff_order))),
@@ -82,6 +83,19 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
         }
     }
 
+    match proof.attained_order() {
+        MAX_ORDER => writeln!(
+            out,
+            "note: the method has order at least {MAX_ORDER}, the highest that can be proved"
+        )?,
+        order if order > proof.order() => {
+            writeln!(
+                out,
+                "note: order {order} holds too, so the file could state `order: {order}`"
+            )?;
+        }
+        _ => {}
+    }
     if !backwards.is_empty() {
         writeln!(
             out,

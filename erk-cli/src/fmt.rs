@@ -4,14 +4,21 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use erk_tableau::format;
+use erk_tableau::{Fault, Formatted, format_method};
 
 use crate::source::{Source, is_stdin, printable, whole_file};
 
 /// Formats a file, and tells whether it is now in the standard layout.
-pub fn run(path: &Path, check: bool, out: &mut dyn Write) -> io::Result<bool> {
-    let source = Source::open(path);
-    let Ok(formatted) = source.text().and_then(format).map_err(|f| source.report(&f)) else {
+pub fn run(
+    path: &Path,
+    method: Option<&str>,
+    check: bool,
+    out: &mut dyn Write,
+) -> io::Result<bool> {
+    let source = Source::open(path, method);
+    let outcome = source.text().and_then(|text| format_method(text, method));
+    let Ok(Formatted { text: formatted, is_excerpt }) = outcome.map_err(|f| source.report(&f))
+    else {
         return Ok(false);
     };
     let is_standard = formatted.as_bytes() == source.bytes;
@@ -20,6 +27,11 @@ pub fn run(path: &Path, check: bool, out: &mut dyn Write) -> io::Result<bool> {
         return Ok(false);
     } else if !check && is_stdin(path) {
         out.write_all(formatted.as_bytes())?;
+    } else if is_excerpt && path.extension().is_none_or(|extension| extension != "tab") {
+        let help = Some("write the tableau to a new file: `erk fmt - < FILE > method.tab`".into());
+        let message = "the file holds more than the tableau, which formatting would remove";
+        source.report(&[Fault { help, ..whole_file(message.into()) }]);
+        return Ok(false);
     } else if !is_standard && let Err(error) = replace(path, &formatted) {
         source.report(&[whole_file(format!("cannot write the file: {error}"))]);
         return Ok(false);

@@ -23,6 +23,9 @@ use source::Source;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The method to take from source code that holds several
+    #[arg(long = "method", global = true, value_name = "NAME")]
+    name: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -87,8 +90,8 @@ struct Method {
 
 impl Choice {
     /// The method, or `None` once the file's faults are reported.
-    fn method(&self) -> Option<Method> {
-        let source = Source::open(&self.file);
+    fn method(&self, name: Option<&str>) -> Option<Method> {
+        let source = Source::open(&self.file, name);
         let proof = source.tableau().and_then(prove).map_err(|f| source.report(&f)).ok()?;
         let own = proof.tableau().family;
         let family = self.family.unwrap_or(own);
@@ -106,24 +109,24 @@ impl Choice {
 }
 
 /// Runs a command, and tells whether every file passed.
-fn run(command: Command, out: &mut dyn Write) -> io::Result<bool> {
-    let mut passed = true;
+fn run(Cli { command, name }: Cli, out: &mut dyn Write) -> io::Result<bool> {
+    let (name, mut passed) = (name.as_deref(), true);
     match command {
         Command::Check { json, files } => {
             for (i, file) in files.iter().enumerate() {
                 if i > 0 && !json {
                     writeln!(out)?;
                 }
-                passed &= check::run(&Source::open(file), json, out)?;
+                passed &= check::run(&Source::open(file, name), json, out)?;
                 out.flush()?;
             }
         }
         Command::Show { method, latex } => {
-            let Some(method) = method.method() else { return Ok(false) };
+            let Some(method) = method.method(name) else { return Ok(false) };
             show::run(&method, latex, out)?;
         }
         Command::Stability { method, output } => {
-            let Some(method) = method.method() else { return Ok(false) };
+            let Some(method) = method.method(name) else { return Ok(false) };
             let picture = stability::picture(&method);
             match output {
                 Some(path) => std::fs::write(&path, picture).map_err(|error| {
@@ -134,7 +137,7 @@ fn run(command: Command, out: &mut dyn Write) -> io::Result<bool> {
         }
         Command::Fmt { check, files } => {
             for file in &files {
-                passed &= fmt::run(file, check, out)?;
+                passed &= fmt::run(file, name, check, out)?;
             }
         }
     }
@@ -162,7 +165,7 @@ fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse().command, &mut BufWriter::new(Output(io::stdout()))) {
+    match run(Cli::parse(), &mut BufWriter::new(Output(io::stdout()))) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {

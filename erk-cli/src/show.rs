@@ -12,8 +12,7 @@ pub fn run(method: &Method, latex: bool, out: &mut dyn Write) -> io::Result<()> 
     if latex {
         // The file's name stays inside a comment, where LaTeX gives no character a meaning.
         writeln!(out, "% {}", title.replace('^', "?"))?;
-        let formulas = plan.formulas(Notation::Latex);
-        let lines: Vec<_> = formulas.iter().map(|line| line.replacen('=', "&=", 1)).collect();
+        let lines = plan.formulas(Notation::Latex);
         return writeln!(out, "\\begin{{align*}}\n{}\n\\end{{align*}}", lines.join(" \\\\\n"));
     }
     writeln!(out, "{title}\n\n{}\n", grid(proof.tableau(), source.text().unwrap_or_default()))?;

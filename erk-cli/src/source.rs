@@ -10,16 +10,19 @@ pub struct Source {
     pub name: String,
     pub bytes: Vec<u8>,
     text: Result<String, Fault>,
+    /// The method to take from source code that holds several.
+    pub method: Option<String>,
 }
 
 impl Source {
-    pub fn open(path: &Path) -> Self {
+    pub fn open(path: &Path, method: Option<&str>) -> Self {
         let bytes = if is_stdin(path) { load_from(io::stdin()) } else { load(path) };
         let text = match &bytes {
             Ok(bytes) => decode(bytes),
             Err(error) => Err(whole_file(format!("cannot read the file: {error}"))),
         };
-        Self { name: path.display().to_string(), bytes: bytes.unwrap_or_default(), text }
+        let (name, method) = (path.display().to_string(), method.map(String::from));
+        Self { name, bytes: bytes.unwrap_or_default(), text, method }
     }
 
     pub fn text(&self) -> Result<&str, Vec<Fault>> {
@@ -27,7 +30,8 @@ impl Source {
     }
 
     pub fn tableau(&self) -> Result<Tableau, Vec<Fault>> {
-        read(self.text()?, &[])
+        let choice = self.method.clone().map(|name| ("method".to_owned(), name));
+        read(self.text()?, choice.as_slice())
     }
 
     pub fn render(&self, fault: &Fault) -> String {

@@ -65,13 +65,13 @@ fn json_has_every_key_for_every_file() {
     }
     assert!(missing["errors"].take()[0].as_str().unwrap().starts_with("cannot read the file"));
     let wanted = json!({
-        "file": "-", "valid": true, "family": "mverk", "stages": 3, "order": 3,
+        "file": "-", "valid": true, "family": "mverk", "stages": 3, "order": 3, "attained_order": 3,
         "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": true,
         "principal_error_norm": null, "real_stability_interval": null, "errors": [],
     });
     assert_eq!(valid, wanted);
     let wanted = json!({
-        "file": "no \"such\".tab", "valid": false, "family": null, "stages": null, "order": null,
+        "file": "no \"such\".tab", "valid": false, "family": null, "stages": null, "order": null, "attained_order": null,
         "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": null,
         "principal_error_norm": null, "real_stability_interval": null, "errors": null,
     });
@@ -130,6 +130,28 @@ fn warnings() {
 }
 
 #[test]
+fn an_understated_order_is_remarked_on() {
+    let run = erk(&["check", "-"], &format!("order: 2\n{HEUN3}"));
+    assert!(run.status == 0 && run.out.contains("order 3 holds too"));
+    assert!(!erk(&["check", "-"], HEUN3).out.contains("note"));
+}
+
+#[test]
+fn source_code_is_read_but_not_overwritten() {
+    let code =
+        "def euler():\n  A = [[0]]\n  b = [1]\ndef heun():\n  A = [[], [1]]\n  b = [0.5, 0.5]\n";
+    let file = write(&scratch("source"), "methods.py", code);
+    assert!(erk(&["check", &file], "").err.contains("2 methods: euler, heun"));
+    assert_eq!(objects(&erk(&["check", "--json", &file, "--method", "heun"], ""))[0]["order"], 2);
+    assert_eq!(erk(&["fmt", &file, "--method", "heun"], "").status, 1);
+    assert_eq!(fs::read_to_string(&file).unwrap(), code);
+    assert_eq!(
+        erk(&["fmt", "-", "--method", "euler"], code).out,
+        "order: 1\n\n0 |\n--+--\n  | 1\n"
+    );
+}
+
+#[test]
 fn wrong_usage() {
     for arguments in [&[][..], &["check"], &["prove", "a"], &["show", "a", "--family", "rk"]] {
         assert_eq!(erk(arguments, "").status, 2, "{arguments:?}");
@@ -144,7 +166,19 @@ fn show() {
     assert!(mverk.starts_with("- as MVERK: order 3, exact") && mverk.contains(HEUN3));
     assert_ne!(mverk.split_once(HEUN3).unwrap().1, sverk.split_once(HEUN3).unwrap().1);
     let latex = erk(&["show", "-", "--latex"], ETD2).out;
-    assert!(latex.contains("\\begin{align*}") && latex.contains("\\varphi"), "{latex}");
+    let wanted = r"% - as ETD: order 2, stiff order 2, exact
+\begin{align*}
+f_{1} &= f(t_{0}, y_{0}) \\
+Y_{2} &= \exp(hM) y_{0} + h \varphi_{1}(hM) f_{1} \\
+f_{2} &= f(t_{0} + h, Y_{2}) \\
+y_{1} &= \varphi_{2}(hM) (-h f_{1} + h f_{2}) + Y_{2}
+\end{align*}
+";
+    assert_eq!(latex, wanted);
+    for line in erk(&["show", "-", "--latex"], HEUN3).out.lines().filter(|line| line.contains('='))
+    {
+        assert!(line.matches('&').count() == 1 && line.contains(" &= "), "{line}");
+    }
     assert_eq!(erk(&["show", "-"], "0 |\n| 2").status, 1);
 }
 

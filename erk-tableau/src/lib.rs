@@ -5,6 +5,7 @@
 mod coefficient;
 mod fault;
 mod number;
+mod open;
 pub mod plan;
 mod proof;
 mod read;
@@ -14,11 +15,12 @@ mod write;
 pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
 pub use number::Number;
+pub use open::read;
 pub use plan::{Goal, Notation, Plan};
 pub use proof::{
     Condition, MAX_ORDER, MAX_STIFF_ORDER, Proof, Subject, principal_error_norm, prove,
     real_stability_interval,
 };
-pub use read::{decode, load, load_from, read};
+pub use read::{decode, load, load_from};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
-pub use write::{format, grid};
+pub use write::{Formatted, format, format_method, grid};

@@ -69,6 +69,8 @@ pub struct Claims {
     pub stiff_order: Option<Stated<usize>>,
     /// The `embedded-stiff-order` key.
     pub embedded_stiff_order: Option<Stated<usize>>,
+    /// Whether an order that is not stated is to be found, since the layout has no place for one.
+    pub finds_order: bool,
 }
 
 /// An explicit tableau of s ≥ 1 stages, indexed from 0, with everything left out filled in.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 use crate::read::{Document, Place, Subject};
-use crate::{Claims, Coefficient, Family, Fault, Span, Tableau, read};
+use crate::{Claims, Coefficient, Family, Fault, Span, Stated, Tableau, open, prove, read};
 
 /// The widest grid that [`grid`] prints.
 const WIDTH: usize = 120;
@@ -80,7 +80,27 @@ enum Slot {
 /// Rewrites a file in the standard layout, with the same comments, names, spelling and meaning.
 /// The tableau must read, but need not hold.
 pub fn format(text: &str) -> Result<String, Vec<Fault>> {
-    let document = Document::read(text, &[])?;
+    format_method(text, None).map(|formatted| formatted.text)
+}
+
+/// A file in the standard layout.
+pub struct Formatted {
+    /// The new text.
+    pub text: String,
+    /// Whether the old text held other code or prose too, which the new one lacks.
+    pub is_excerpt: bool,
+}
+
+/// Like [`format`], with the choice of one method from source code that holds several.
+pub fn format_method(text: &str, method: Option<&str>) -> Result<Formatted, Vec<Fault>> {
+    let choice = method.map(|name| ("method".to_owned(), name.to_owned()));
+    let mut document = open::document(text, choice.as_slice())?;
+    // The standard layout states an order that another leaves to be found.
+    let tableau = &mut document.tableau;
+    if tableau.claims.finds_order && tableau.claims.order.is_none() {
+        let found = prove(tableau.clone()).ok().map(|proof| proof.order());
+        tableau.claims.order = found.map(|value| Stated { value, span: None });
+    }
     // Padding one huge entry's column would multiply the file's size.
     let is_huge = document.definitions.iter().any(|definition| {
         matches!(definition.subject, Subject::Entry(_)) && definition.spelling.len() > 400
@@ -90,7 +110,9 @@ pub fn format(text: &str) -> Result<String, Vec<Fault>> {
 
     // Added brackets or padding can carry a file past a limit.
     let refusal = match read(&formatted, &[]) {
-        Ok(tableau) if same_method(&tableau, &document.tableau) => return Ok(formatted),
+        Ok(tableau) if same_method(&tableau, &document.tableau) => {
+            return Ok(Formatted { text: formatted, is_excerpt: document.is_excerpt });
+        }
         Ok(_) => "it would change the method".into(),
         Err(mut faults) => faults.swap_remove(0).message,
     };
@@ -109,7 +131,8 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
             Subject::Key(key) => (Slot::Key(k), format!("{key}: {value}")),
             Subject::Name(ref name) => (Slot::Name(k), format!("let {name} = {value}")),
             Subject::Entry(place) if is_listing => {
-                (Slot::Entry(place), format!("{place} = {value}"))
+                // A listing takes a last point for a full stop.
+                (Slot::Entry(place), format!("{place} = {}", value.trim_end_matches('.')))
             }
             Subject::Entry(place) => {
                 cells.insert(place, value.clone());
@@ -124,14 +147,28 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
         lines.entry(slot).or_default().text = line;
         slots.push(slot);
     }
-    // An order that labelled a row becomes a key.
-    let claims =
-        [("order", &tableau.claims.order), ("embedded-order", &tableau.claims.embedded_order)];
-    for (k, (key, claim)) in (definitions.len()..).zip(claims) {
+    // An order that labelled a row, or a family that the layout showed, becomes a key.
+    let order = |claim: &Option<Stated<usize>>| claim.as_ref().map(|claim| claim.value.to_string());
+    let implied = [
+        ("family", (tableau.family != Family::default()).then(|| tableau.family.key().into())),
+        ("order", order(&tableau.claims.order)),
+        ("embedded-order", order(&tableau.claims.embedded_order)),
+    ];
+    for (k, (key, value)) in (definitions.len()..).zip(implied) {
         let is_written = definitions.iter().any(|d| d.subject == Subject::Key(key));
-        if let Some(order) = claim.as_ref().filter(|_| !is_written) {
-            lines.entry(Slot::Key(k)).or_default().text = format!("{key}: {}", order.value);
+        if let Some(value) = value.filter(|_| !is_written) {
+            lines.entry(Slot::Key(k)).or_default().text = format!("{key}: {value}");
         }
+    }
+    // A grid shows every node.
+    for (i, node) in tableau.c.iter().enumerate().filter(|(_, node)| node.span.is_none()) {
+        let row = (0..i).filter_map(|j| cells.get(&Place::A(i, j))).filter(|cell| *cell != "0");
+        let row: Vec<_> = row.cloned().collect();
+        // A sum of names or of decimals stays a sum.
+        let is_plain =
+            row.iter().all(|cell| !cell.contains(|c: char| c.is_alphabetic() || c == '.'));
+        let sum = row.join("+").replace("+-", "-");
+        cells.insert(Place::C(i), if is_plain { node.value.to_string() } else { sum });
     }
     if !is_listing {
         for (row, line) in grid_lines(tableau, &cells).into_iter().enumerate() {
@@ -176,7 +213,7 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
 /// Whether two tableaux have the same values and claims, wherever their files have them.
 pub(crate) fn same_method(x: &Tableau, y: &Tableau) -> bool {
     fn meaning(t: &Tableau) -> impl PartialEq {
-        let Claims { order, embedded_order, stiff_order, embedded_stiff_order } = &t.claims;
+        let Claims { order, embedded_order, stiff_order, embedded_stiff_order, .. } = &t.claims;
         let claims = [order, embedded_order, stiff_order, embedded_stiff_order];
         let entries = t.a.iter().chain([&t.b]).chain(&t.bhat).flatten();
         (

@@ -155,6 +155,23 @@ impl<'a> Checker<'a> {
         series.arithmetic.number(&weight)
     }
 
+    /// The size of what an equation lacks.
+    pub fn residual(&mut self, equation: Equation) -> Bounded<Number> {
+        let largest =
+            |weights: Vec<&Number>| weights.into_iter().map(Number::abs).max().unwrap_or_default();
+        Ok(match equation {
+            Equation::Sum(row) => largest(
+                row.defect(self.tableau, self.budget)?.parts().map(|(_, weight)| weight).collect(),
+            ),
+            Equation::Tree(row, tree) => (&self.elementary_weight(row, tree)?
+                - &Number::ratio(1, self.forest[tree].density))
+                .abs(),
+            Equation::Stiff(stiff) => {
+                largest(stiff.value(self.tableau, self.budget)?.weights().collect())
+            }
+        })
+    }
+
     /// The first thing that these orders need and that does not hold.
     pub fn first_failure(&mut self, orders: &Orders) -> Bounded<Option<Check>> {
         for check in self.checks(orders) {

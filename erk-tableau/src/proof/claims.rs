@@ -14,6 +14,9 @@ pub const MAX_ORDER: usize = 10;
 /// With up to this many stages, the order may be left out: it is then the number of stages.
 pub(super) const MOST_STAGES_WITHOUT_ORDER: usize = 4;
 
+/// An order that is found for more stages must be at least this. A slip mostly leaves a lower one.
+pub(super) const LEAST_FOUND_ORDER: usize = 3;
+
 /// What a condition is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
@@ -64,14 +67,23 @@ impl Subject {
 
     /// The order that must hold, unless it is left to be found.
     pub(super) fn demanded(self, tableau: &Tableau) -> Option<usize> {
-        let implied = self == Self::Weights && tableau.stages() <= MOST_STAGES_WITHOUT_ORDER;
-        self.claim(tableau).map(|claim| claim.value).or(implied.then_some(tableau.stages()))
+        let stages = match tableau.claims.finds_order {
+            // Later stages serve the estimate of the error.
+            true => tableau.b.iter().rposition(|b| !b.value.is_zero()).map_or(1, |last| last + 1),
+            false => tableau.stages(),
+        };
+        let implied = self == Self::Weights && stages <= MOST_STAGES_WITHOUT_ORDER;
+        self.claim(tableau).map(|claim| claim.value).or(implied.then_some(stages))
     }
 
     /// The highest order to look for: the one demanded, or any that the tableau could have.
     pub(super) fn sought(self, tableau: &Tableau) -> usize {
-        let possible = self.limit().min(tableau.stages()).min(discernible_order(tableau));
-        self.demanded(tableau).unwrap_or(possible)
+        self.demanded(tableau).unwrap_or(self.possible(tableau))
+    }
+
+    /// The highest order that the tableau could be shown to have.
+    pub(super) fn possible(self, tableau: &Tableau) -> usize {
+        self.limit().min(tableau.stages()).min(discernible_order(tableau))
     }
 
     fn limit(self) -> usize {
@@ -101,7 +113,13 @@ pub(super) fn subjects(tableau: &Tableau) -> impl Iterator<Item = Subject> {
 
 /// The least that a tableau must reach.
 pub(super) fn required(tableau: &Tableau) -> Orders {
-    subjects(tableau).map(|subject| (subject, subject.demanded(tableau).unwrap_or(1))).collect()
+    let least = |subject| match subject {
+        Subject::Weights if tableau.claims.finds_order => LEAST_FOUND_ORDER,
+        _ => 1,
+    };
+    subjects(tableau)
+        .map(|subject| (subject, subject.demanded(tableau).unwrap_or(least(subject))))
+        .collect()
 }
 
 /// The highest order of any condition that a proof looks at.

@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::Zero;
 
 use crate::{Number, Tableau};
 
@@ -42,6 +43,21 @@ pub(super) fn rounded(x: &Number, digits: usize) -> Number {
     &BigRational::from_integer(signed).into() * &power_of_ten(exponent)
 }
 
+/// The least number of one significant digit that is above x ≥ 0.
+pub(super) fn next_above(x: &Number) -> Number {
+    if x.is_zero() {
+        return Number::zero();
+    }
+    let (nearest, (_, exponent)) = (rounded(x, 1), significand(x, 1));
+    if nearest > *x { nearest } else { &nearest + &power_of_ten(exponent) }
+}
+
+/// x > 0 to one digit, as `4e-26`.
+pub(super) fn scientific(x: &Number) -> String {
+    let (digit, exponent) = significand(x, 1);
+    format!("{digit}e{exponent}")
+}
+
 /// x, to this many significant digits: `0.0125`, `2.4e-9`.
 pub(super) fn decimal(x: &Number, digits: usize) -> String {
     if x.is_zero() {
@@ -61,7 +77,7 @@ pub(super) fn decimal(x: &Number, digits: usize) -> String {
     format!("{sign}{whole}{}{fraction}{suffix}", if fraction.is_empty() { "" } else { "." })
 }
 
-/// How numbers read best: as fractions, or with a tolerance, as the decimals that the file has.
+/// How numbers read best: as fractions, or as the decimals that the file has.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
     decimals: bool,
@@ -69,7 +85,10 @@ pub(super) struct Style {
 
 impl Style {
     pub fn of(tableau: &Tableau) -> Self {
-        Self { decimals: tableau.tolerance.is_some() }
+        // 10⁶ divides the denominator of few fractions but decimals.
+        let is_decimal = |x: &Number| (x.parts().0.denom() % 1_000_000_u32).is_zero();
+        let mut numbers = super::rows::numbers(tableau);
+        Self { decimals: tableau.tolerance.is_some() || numbers.any(is_decimal) }
     }
 
     /// Whether x is short enough to show as it is.

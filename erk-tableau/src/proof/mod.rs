@@ -22,7 +22,7 @@ mod trees;
 
 use std::collections::BTreeMap;
 
-use crate::{Coefficient, Fault, Number, Tableau};
+use crate::{Coefficient, Fault, Number, Stated, Tableau};
 pub use analysis::{principal_error_norm, real_stability_interval};
 use budget::{Bounded, Budget, Exhausted};
 use checker::Checker;
@@ -46,9 +46,25 @@ impl Proof {
         &self.tableau
     }
 
-    /// The order claimed, or else the number of stages. The tableau may reach more.
+    /// The order claimed, implied or found. The tableau may reach more.
     pub fn order(&self) -> usize {
         self.orders[0].1
+    }
+
+    /// The highest order that holds, up to [`MAX_ORDER`] and as far as the work allows.
+    pub fn attained_order(&self) -> usize {
+        let mut tableau = self.tableau.clone();
+        let (mut order, budget) = (self.order(), Budget::standard());
+        while order < Subject::Weights.possible(&tableau) {
+            tableau.claims.order = Some(Stated { value: order + 1, span: None });
+            let forest = claims::forest(&tableau);
+            let checker = Checker::new(&tableau, &forest, &budget);
+            match checker.and_then(|mut checker| checker.reached(Subject::Weights, order)) {
+                Ok(reached) if reached > order => order = reached,
+                _ => break,
+            }
+        }
+        order
     }
 
     /// The order of the second weight row, if there is one: as claimed, or else as found.
@@ -111,6 +127,16 @@ pub fn prove(tableau: Tableau) -> Result<Proof, Vec<Fault>> {
             "use shorter numbers, or state a `tolerance`, which lets the proof round them",
         )])
     })
+}
+
+/// Whether a tableau's claims hold, with no search for why not.
+pub(crate) fn holds(tableau: &Tableau) -> bool {
+    if !claims::unprovable(tableau).is_empty() {
+        return false;
+    }
+    let (forest, budget) = (claims::forest(tableau), Budget::standard());
+    let orders = Checker::new(tableau, &forest, &budget).and_then(|mut checker| checker.orders());
+    matches!(orders, Ok(Ok(_)))
 }
 
 fn prove_within(tableau: Tableau, budget: &Budget) -> Bounded<Result<Proof, Vec<Fault>>> {

@@ -3,7 +3,7 @@
 
 use super::budget::{Bounded, Budget};
 use super::checker::{Check, Checker, Equation};
-use super::claims::{self, MOST_STAGES_WITHOUT_ORDER, Subject};
+use super::claims::{self, LEAST_FOUND_ORDER, MAX_ORDER, MOST_STAGES_WITHOUT_ORDER, Subject};
 use super::hints::{self, Hint};
 use super::notation;
 use super::rows::Row;
@@ -21,6 +21,10 @@ pub(super) fn faults(checker: &mut Checker, first: Check) -> Bounded<Vec<Fault>>
             let span = span.or_else(|| place(checker, first));
             let fault = Fault::new(checker.complaint(first)?, span).with_help(remedy);
             Ok(vec![legend(checker, first).into_iter().fold(fault, with_more_help)])
+        }
+        Some(Hint::Rounding { message, remedy }) => {
+            let fault = Fault::new(message, place(checker, first));
+            Ok(vec![fault.with_help(remedy)])
         }
         Some(Hint::Advice(advice)) => failures(checker, Some(advice)),
         None => failures(checker, None),
@@ -58,7 +62,7 @@ fn failures(checker: &mut Checker, mut advice: Option<String>) -> Bounded<Vec<Fa
 /// The fault of a tableau that must state its order and does not.
 pub(super) fn missing_order(checker: &mut Checker, holds: bool) -> Bounded<Option<Fault>> {
     let stages = checker.tableau.stages();
-    if Subject::Weights.demanded(checker.tableau).is_some() {
+    if Subject::Weights.demanded(checker.tableau).is_some() || checker.tableau.claims.finds_order {
         return Ok(None);
     }
     let rule = format!(
@@ -66,8 +70,9 @@ pub(super) fn missing_order(checker: &mut Checker, holds: bool) -> Bounded<Optio
          one has {stages}"
     );
     let found = checker.reached(Subject::Weights, 0)?;
+    let bound = if found == MAX_ORDER { "at least " } else { "" };
     Ok(Some(match holds {
-        true => Fault::new(format!("{rule}; it has order {found}"), None)
+        true => Fault::new(format!("{rule}; it has order {bound}{found}"), None)
             .with_help(format!("add the line `order: {found}`")),
         false => Fault::new(rule, None).with_help("add a line such as `order: 4`"),
     }))
@@ -75,7 +80,12 @@ pub(super) fn missing_order(checker: &mut Checker, holds: bool) -> Bounded<Optio
 
 /// The order that holds, given the subject's first failure.
 fn summary(checker: &mut Checker, Check { subject, order, .. }: Check) -> Bounded<Option<String>> {
-    let Some(demanded) = subject.demanded(checker.tableau) else { return Ok(None) };
+    let Some(demanded) = subject.demanded(checker.tableau) else {
+        let found = order - 1;
+        return Ok((subject == Subject::Weights && found > 0).then(|| {
+            format!("an order below {LEAST_FOUND_ORDER} must be stated; if order {found} is meant, add the line `order: {found}`")
+        }));
+    };
     // Only a stiff order can fail in a weak form that was not listed.
     let known = if subject.is_stiff() { 1 } else { order - 1 };
     let found = checker.reached(subject, known)?;

@@ -4,11 +4,14 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Pow, ToPrimitive, Zero};
 
+use super::function::{self, Function, Powers};
 use super::limits;
-use crate::{Coefficient, Number};
+use crate::Number;
 
 /// A value, or why there is none.
-pub type Outcome<T = Coefficient> = Result<T, String>;
+pub type Outcome<T = Function> = Result<T, String>;
+
+pub const NOT_LINEAR: &str = "an entry must be linear in the φ functions";
 
 /// What all the expressions of a file share.
 #[derive(Default)]
@@ -34,9 +37,8 @@ impl Arithmetic {
     }
 
     /// Pays for one pass over a value, which must be within the limit.
-    pub fn touch(&mut self, value: &Coefficient) -> Outcome<()> {
-        let terms = value.terms().flat_map(|(phi, weight)| [&phi.node, weight]);
-        for number in terms.chain([value.constant()]) {
+    pub fn touch(&mut self, value: &Function) -> Outcome<()> {
+        for number in value.numbers() {
             let bits = number.bits();
             if bits > limits::BITS {
                 return Err(format!(
@@ -51,7 +53,7 @@ impl Arithmetic {
         Ok(())
     }
 
-    fn checked(&mut self, value: Coefficient) -> Outcome {
+    fn checked(&mut self, value: Function) -> Outcome {
         self.touch(&value).map(|()| value)
     }
 
@@ -77,25 +79,57 @@ impl Arithmetic {
         self.checked(Number::from(scaled(integer, exponent - fraction.len() as isize)).into())
     }
 
-    pub fn add(&mut self, x: &Coefficient, y: &Coefficient) -> Outcome {
+    pub fn add(&mut self, x: &Function, y: &Function) -> Outcome {
         self.touch(x)?;
-        self.checked(x + y)
+        self.checked(x.plus(y))
     }
 
-    pub fn multiply(&mut self, x: &Coefficient, y: &Coefficient) -> Outcome {
+    pub fn multiply(&mut self, x: &Function, y: &Function) -> Outcome {
         let (function, factor) = match (x.as_number(), y.as_number()) {
             (_, Some(factor)) => (x, factor),
             (Some(factor), _) => (y, factor),
-            _ => return Err("an entry must be linear in the φ functions".into()),
+            _ => {
+                let (x, y) = (self.expanded(x)?, self.expanded(y)?);
+                return self.convolve(&x, &y);
+            }
         };
-        for _ in function.terms() {
+        for _ in 0..function.linear.terms().len() + function.rest.len() {
             self.touch(&factor.clone().into())?;
         }
         self.checked(function.scaled(factor))
     }
 
-    pub fn divide(&mut self, x: &Coefficient, y: &Coefficient) -> Outcome {
-        let divisor = y.as_number().ok_or("an entry must be linear in the φ functions")?;
+    /// Pays for a pass for each power of a node.
+    fn expanded(&mut self, x: &Function) -> Outcome<Powers> {
+        (0..limits::PHI.pow(2)).try_for_each(|_| self.touch(x))?;
+        Ok(x.expanded())
+    }
+
+    fn convolve(&mut self, x: &Powers, y: &Powers) -> Outcome {
+        let mut product = Powers::new();
+        for ((c, m), u) in x {
+            for ((d, n), v) in y {
+                if (m + n).unsigned_abs() as usize > limits::PHI {
+                    return Err(format!("this needs a φ function above phi{}", limits::PHI));
+                }
+                let (node, weight) = (c + d, u * v);
+                // Turning back takes powers of the node, and copies the terms so far.
+                self.spend(32 * product.len() as u64)?;
+                (0..limits::PHI.pow(2)).try_for_each(|_| self.touch(&node.clone().into()))?;
+                self.touch(&weight.clone().into())?;
+                function::add(&mut product, (node, m + n), &weight);
+            }
+        }
+        self.checked(Function::collected(product))
+    }
+
+    pub fn divide(&mut self, x: &Function, y: &Function) -> Outcome {
+        let Some(divisor) = y.as_number() else {
+            let terms: Vec<_> = self.expanded(y)?.into_iter().collect();
+            let [((node, m), weight)] = &terms[..] else { return Err(NOT_LINEAR.into()) };
+            let x = self.expanded(x)?;
+            return self.convolve(&x, &[((-node, -m), &Number::one() / weight)].into());
+        };
         if divisor.is_zero() {
             return Err("division by zero: this denominator is 0".into());
         }
@@ -105,21 +139,25 @@ impl Arithmetic {
         }
     }
 
-    pub fn power(&mut self, base: &Coefficient, exponent: &Coefficient) -> Outcome {
-        let exponent = rational(exponent).filter(|e| e.is_integer()).and_then(|e| e.to_isize());
-        let Some(exponent) = exponent.filter(|e| e.unsigned_abs() <= limits::DIGITS) else {
-            return Err(format!("an exponent must be an integer within ±{}", limits::DIGITS));
+    pub fn power(&mut self, base: &Function, exponent: &Function) -> Outcome {
+        let exponent = rational(exponent).filter(|e| *e.denom() <= 2.into());
+        let whole = exponent.as_ref().and_then(|e| e.numer().to_isize());
+        let Some(whole) = whole.filter(|e| e.unsigned_abs() <= limits::DIGITS) else {
+            let limit = limits::DIGITS;
+            return Err(format!("an exponent must be an integer within ±{limit}, or half of one"));
         };
-        let one = Coefficient::from(Number::one());
+        let is_root = exponent.is_some_and(|e| !e.is_integer());
+        let base = if is_root { &self.sqrt(base)? } else { base };
+        let one = Function::from(Number::one());
         let mut power = one.clone();
-        for _ in 0..exponent.abs() {
+        for _ in 0..whole.abs() {
             power = self.multiply(&power, base)?;
         }
-        if exponent < 0 { self.divide(&one, &power) } else { Ok(power) }
+        if whole < 0 { self.divide(&one, &power) } else { Ok(power) }
     }
 
     /// √(p/q) = √(pq)/q, with the squares taken out of pq.
-    pub fn sqrt(&mut self, x: &Coefficient) -> Outcome {
+    pub fn sqrt(&mut self, x: &Function) -> Outcome {
         let x = rational(x).ok_or("`sqrt` takes a rational number")?;
         if x.numer() < &BigInt::zero() {
             return Err("`sqrt` of a negative number".into());
@@ -142,7 +180,7 @@ impl Arithmetic {
     }
 }
 
-fn rational(x: &Coefficient) -> Option<BigRational> {
+fn rational(x: &Function) -> Option<BigRational> {
     let (rational, _, radicand) = x.as_number()?.parts();
     (radicand == 0).then_some(rational)
 }

@@ -20,6 +20,11 @@ pub struct Row<'a> {
     pub cells: Vec<Piece<'a>>,
 }
 
+/// The number of cells up to the last that is not blank.
+pub fn width(row: &Row) -> usize {
+    row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+}
+
 /// More than any row may have; cutting stops there.
 const CELLS: usize = limits::STAGES + 3;
 
@@ -115,7 +120,7 @@ fn outside(line: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
-fn fields(line: Piece, mark: char) -> Vec<Piece> {
+pub fn fields(line: Piece, mark: char) -> Vec<Piece> {
     let mut cells = Vec::new();
     let mut start = 0;
     let marks = outside(line.text).filter(|&(_, c)| c == mark || mark == '|' && is_bar(c));
@@ -128,7 +133,7 @@ fn fields(line: Piece, mark: char) -> Vec<Piece> {
 }
 
 /// Cuts at white space, except around an operator: `1 - a` is one cell, `1 -a` and `1  - a` two.
-fn words(line: Piece) -> Vec<Piece> {
+pub fn words(line: Piece) -> Vec<Piece> {
     let line = line.trim();
     let mut cells = Vec::new();
     let (mut start, mut resume) = (0, 0);

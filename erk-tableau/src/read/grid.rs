@@ -1,13 +1,13 @@
 //! Butcher's grid: which rows are stages, which are weights, and where each cell belongs.
 
 use super::body::{Body, Place, too_many_stages};
-use super::cells::{self, Row};
+use super::cells::{self, Row, width};
 use super::key::Key;
 use super::label::Label;
 use super::line::Statements;
 use super::piece::{Piece, is_space};
 use super::token::{self, Kind};
-use super::{columns, limits};
+use super::{columns, limits, omissions};
 use crate::{Family, Fault};
 
 pub fn read<'a>(file: &Statements<'a>, family: Family, faults: &mut Vec<Fault>) -> Body<'a> {
@@ -17,13 +17,18 @@ pub fn read<'a>(file: &Statements<'a>, family: Family, faults: &mut Vec<Fault>) 
         return body;
     }
     let (mut rows, is_delimited) = cells::split(&file.rows);
+    body.family = omissions::drop_block_column(&mut rows);
     find_heads(&mut rows, file, is_delimited);
     if let Some(row) = rows.iter().find(|row| is_prose(row, file)) {
         let fault = row.line.trim().fault("this line is not a row of the grid");
         faults.push(fault.with_help("start a comment with `#`"));
         return body;
     }
-    let s = match count_stages(&rows, file) {
+    let has_nodes = family == Family::Etd || !omissions::supply_nodes(&mut rows);
+    let has_first_row =
+        !omissions::supply_first_row(&mut rows, |rows| count_stages(rows, file).ok());
+    let counted = if has_nodes { count_stages(&rows, file) } else { Ok(rows[0].cells.len()) };
+    let s = match counted {
         Ok(s) => s,
         Err(fault) => {
             faults.push(fault);
@@ -35,6 +40,7 @@ pub fn read<'a>(file: &Statements<'a>, family: Family, faults: &mut Vec<Fault>) 
     for (i, row) in rows[..s].iter_mut().enumerate() {
         match take_head(row).filter(|node| !node.is_empty()) {
             Some(node) => body.entries.push((Place::C(i), node)),
+            None if !has_nodes || i == 0 && !has_first_row => {}
             None => faults.push(row.line.trim().fault(format!("stage {} has no node", i + 1))),
         }
     }
@@ -42,9 +48,20 @@ pub fn read<'a>(file: &Statements<'a>, family: Family, faults: &mut Vec<Fault>) 
     let is_swapped = is_swapped(&labels, faults);
     let is_embedded = |i: usize| (i > s) != is_swapped;
     for (i, label) in (s..).zip(labels) {
-        if let (Label::Order(order), at) = label {
-            let key = if is_embedded(i) { Key::EmbeddedOrder } else { Key::Order };
-            body.orders.push((key, order, at));
+        match label {
+            (Label::Order(order), at) => {
+                let key = if is_embedded(i) { Key::EmbeddedOrder } else { Key::Order };
+                body.orders.push((key, order, at));
+            }
+            (Label::Embedded(second), _) => body.second = second,
+            _ if rows[i].head.is_none() => {
+                body.possible_labels.push(if is_embedded(i) {
+                    Place::Bhat(0)
+                } else {
+                    Place::B(0)
+                });
+            }
+            _ => {}
         }
     }
 
@@ -106,11 +123,6 @@ fn take_head<'a>(row: &mut Row<'a>) -> Option<Piece<'a>> {
         row.head = Some(row.cells.remove(0));
     }
     row.head
-}
-
-/// The number of cells up to the last that is not blank.
-fn width(row: &Row) -> usize {
-    row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
 /// The last row holds weights. Does the one before it too?
@@ -191,15 +203,16 @@ fn take_label<'a>(row: &mut Row<'a>, s: usize, faults: &mut Vec<Fault>) -> (Labe
 /// Whether the labels put the embedded weights first.
 fn is_swapped(labels: &[(Label, Piece)], faults: &mut Vec<Fault>) -> bool {
     match labels {
-        [(Label::Embedded, at)] => {
+        [(Label::Embedded(_), at)] => {
             faults.push(at.fault("the tableau has embedded weights, but no weights b"));
             false
         }
-        [(first @ (Label::Main | Label::Embedded), _), (second, at)] if first == second => {
+        [(Label::Main, _), (Label::Main, at)]
+        | [(Label::Embedded(_), _), (Label::Embedded(_), at)] => {
             faults.push(at.fault("both rows of weights have the same label"));
             false
         }
-        [(Label::Embedded, _), _] | [_, (Label::Main, _)] => true,
+        [(Label::Embedded(_), _), _] | [_, (Label::Main, _)] => true,
         _ => false,
     }
 }

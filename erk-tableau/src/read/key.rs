@@ -11,6 +11,7 @@ pub enum Key {
     StiffOrder,
     EmbeddedStiffOrder,
     Tolerance,
+    Method,
 }
 
 impl Key {
@@ -26,6 +27,7 @@ impl Key {
             Self::StiffOrder => "stiff-order",
             Self::EmbeddedStiffOrder => "embedded-stiff-order",
             Self::Tolerance => "tolerance",
+            Self::Method => "method",
         }
     }
 }
@@ -95,6 +97,17 @@ pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
         None => name.fault(format!("unknown key {}", name.quoted())),
     };
     is_key.then(|| Err(fault.with_help(help)))
+}
+
+/// The key and value of a line such as `order: 3`, in a file whose other lines may be anything.
+pub fn among_others(line: Piece) -> Option<(Key, Piece)> {
+    let (name, value) = line.split_once(|c| c == ':')?;
+    let value = value.trim();
+    if name.text == Key::Method.name() {
+        return Some((Key::Method, value));
+    }
+    let is_plain = line.text.starts_with(char::is_alphabetic) && !value.text.ends_with(is_filler);
+    recognise(line.trim()).filter(|_| is_plain)?.ok()
 }
 
 /// The candidate that the fewest edits turn `word` into, and their number.

@@ -1,5 +1,6 @@
 //! What may stand before a row of weights: `b`, `b*`, `\hat{b}_i`, `5th`, `order 5`, `5`.
 
+use super::body::Second;
 use super::piece::is_space;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,7 +8,7 @@ pub enum Label {
     /// Nothing, or the 0 that fills the corner of a matrix.
     Blank,
     Main,
-    Embedded,
+    Embedded(Second),
     Order(usize),
 }
 
@@ -32,15 +33,23 @@ impl Label {
             return digits.parse().ok().filter(|&order| order > 0).map(Self::Order);
         }
         let length = text.len();
+        let second = if text.contains("tilde") { Second::Either } else { Second::Weights };
         for hat in ["hat", "tilde", "bar", "star", "\u{302}", "\u{303}", "*", "∗", "'", "~"] {
             text = text.replace(hat, "");
         }
         let has_hat = text.len() < length;
         let stem = ["^top", "^t", "ᵀ"].iter().find_map(|t| text.strip_suffix(t)).unwrap_or(&text);
         match stem.replace('^', "").as_str() {
-            "bh" | "ŷ" | "ŷ1" | "embedded" => Some(Self::Embedded),
+            "bh" | "ŷ" | "ŷ1" | "embedded" => Some(Self::Embedded(second)),
+            "e" | "ei" | "ej" | "err" | "error" | "b-b" | "b-bh" => {
+                Some(Self::Embedded(Second::Difference))
+            }
             "b" | "bi" | "bj" | "bt" | "y" | "y1" | "yn+1" | "weights" => {
-                Some(if has_hat || stem.contains('^') { Self::Embedded } else { Self::Main })
+                Some(if has_hat || stem.contains('^') {
+                    Self::Embedded(second)
+                } else {
+                    Self::Main
+                })
             }
             _ => None,
         }

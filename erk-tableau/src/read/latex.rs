@@ -1,5 +1,6 @@
 //! Turns a LaTeX array into lines of cells between `&`, by masking what only typesets it.
 
+use super::listing;
 use super::mask::{Comment, Mask};
 use super::piece::{Piece, is_space};
 
@@ -7,6 +8,7 @@ use super::piece::{Piece, is_space};
 pub fn strip(text: &str, mask: &mut Mask, comments: &mut Vec<Comment>) {
     // Within an array only `\\` ends a row.
     let (has_row_ends, mut in_array) = (text.contains(r"\\"), false);
+    let has_marks = text.matches('&').nth(1).is_some() || text.lines().any(listing::starts_entry);
     let mut rest = Piece::whole(text);
     while let Some(at) = rest.text.find(['\\', '$', '`', '\n', '\r']) {
         let found = rest.from(at);
@@ -52,6 +54,23 @@ pub fn strip(text: &str, mask: &mut Mask, comments: &mut Vec<Comment>) {
             "label" | "phantom" | "hphantom" | "vphantom" | "hspace" | "vspace" | "noalign" => {
                 argument(&mut rest, '{', '}');
                 ""
+            }
+            // Doxygen's `\f[` and `\f]`.
+            "f" if rest.text.starts_with(['[', ']', '$']) => {
+                rest = rest.from(1);
+                ""
+            }
+            "raisebox" => {
+                argument(&mut rest, '{', '}');
+                while argument(&mut rest, '[', ']').is_some() {}
+                ""
+            }
+            // Digits in groups, where no space parts the cells.
+            "," if text[..found.start].ends_with(char::is_numeric)
+                && rest.text.starts_with(char::is_numeric)
+                && has_marks =>
+            {
+                "__"
             }
             "rule" | "renewcommand" | "setlength" | "def" => {
                 if rest.text.starts_with('\\') {

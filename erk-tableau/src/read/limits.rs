@@ -20,5 +20,9 @@ pub const PHI: usize = 6;
 pub const NAMES: usize = 1000;
 /// The arithmetic of a whole file, in about the bits that its operations touch.
 pub const WORK: u64 = 6_000_000;
-/// The faults reported at once.
+/// The faults after which reading stops.
 pub const FAULTS: usize = 20;
+/// The faults reported at once.
+pub const SHOWN: usize = 4;
+/// The assignments in a file of source code.
+pub const ASSIGNMENTS: usize = 50_000;

@@ -1,5 +1,7 @@
 //! Sorts a file's lines into keys, names, rows, entries of a listing, rules and titles.
 
+use std::collections::BTreeSet;
+
 use super::cells::Line;
 use super::key::{self, Key};
 use super::label::Label;
@@ -17,6 +19,7 @@ pub struct Statements<'a> {
     pub rows: Vec<Line<'a>>,
     pub listing: Vec<Piece<'a>>,
     pub titles: Vec<Comment>,
+    defined: BTreeSet<String>,
 }
 
 impl<'a> Statements<'a> {
@@ -28,7 +31,7 @@ impl<'a> Statements<'a> {
         while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
             let mut bare = unquoted(line.trim().trim_end_by(is_filler));
             // Brackets and stops may surround a formula, and Excel may name its separator.
-            let is_noise = |c| is_filler(c) || is_bar(c) || "\".()[]{}".contains(c);
+            let is_noise = |c| is_filler(c) || is_bar(c) || "\".()[]{}~".contains(c);
             if bare.text.chars().all(is_noise) || bare.text == "sep=" {
                 continue;
             }
@@ -41,7 +44,7 @@ impl<'a> Statements<'a> {
                 }
                 all.listing.push(bare);
             } else if let Some(definition) = definition(bare) {
-                definition.map_or_else(|fault| faults.push(fault), |name| all.names.push(name));
+                definition.map_or_else(|fault| faults.push(fault), |name| all.define(name));
             } else if all.is_row(bare) {
                 all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
             } else if let Some(key) = key::recognise(bare) {
@@ -61,9 +64,32 @@ impl<'a> Statements<'a> {
         all
     }
 
+    fn define(&mut self, (name, value): (Piece<'a>, Piece<'a>)) {
+        self.defined.insert(token::plain_name(name.text));
+        self.names.push((name, value));
+    }
+
+    /// Takes the entries listed beside a grid as names, if the grid uses each: papers print a long
+    /// entry as `a_{5,2}`, and give its value below.
+    pub fn name_listed_entries(&mut self) {
+        let loose = |name: Piece| token::plain_name(name.trim().text).replace(['_', '&'], "");
+        let texts = self.rows.iter().map(|row| row.piece).flat_map(token::all);
+        let used: BTreeSet<_> = texts.map(|(_, token)| loose(token)).collect();
+        let listed = self.listing.iter().flat_map(|&line| listing::assignments(line));
+        let names = listed.map(|assignment| {
+            let (name, value) = assignment.split_once(|c| c == '=')?;
+            used.contains(&loose(name))
+                .then(|| (name.trim_end_by(is_filler), listing::without_stop(value)))
+        });
+        if let Some(names) = names.collect::<Option<Vec<_>>>() {
+            names.into_iter().for_each(|name| self.define(name));
+            self.listing.clear();
+        }
+    }
+
     /// Whether `name` is defined by a `let`.
     pub fn defines(&self, name: &str) -> bool {
-        self.names.iter().take(limits::NAMES).any(|(defined, _)| defined.text == name)
+        self.defined.contains(&token::plain_name(name))
     }
 
     /// Whether a line is so plainly prose that it cannot be a row or an entry gone wrong.
@@ -84,7 +110,9 @@ impl<'a> Statements<'a> {
         let has_bar = line.text.contains(|c| is_bar(c) || c == '&');
         if !self.rows.is_empty() {
             let word = line.take_while(|c| !is_filler(c)).0.text.to_lowercase();
-            return has_bar || Label::parse(&word).is_some() && !word.starts_with("order");
+            // `Error estimates follow` is a caption.
+            let is_word = word.starts_with("order") || word.starts_with('e') && word != "embedded";
+            return has_bar || Label::parse(&word).is_some() && !is_word;
         }
         // A grid starts with a node, where a header starts with a name or a blank.
         let first = line.trim_start_by(is_bar).trim_start_by(|c| is_space(c) || c == '"');
@@ -116,7 +144,7 @@ fn is_rule(line: &str) -> bool {
 }
 
 /// The name and the expression of a `let` line.
-fn definition(line: Piece) -> Option<Result<(Piece, Piece), Fault>> {
+pub fn definition(line: Piece) -> Option<Result<(Piece, Piece), Fault>> {
     let (word, rest) = line.take_while(|c| !is_space(c));
     if !word.text.eq_ignore_ascii_case("let") || word.text == "Let" && !rest.text.contains('=') {
         return None;

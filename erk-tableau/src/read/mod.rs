@@ -1,16 +1,22 @@
-//! From text to a [`Tableau`].
+//! From text to a [`Tableau`](crate::Tableau).
 //!
-//! `mask` blanks out comments and markup, `line` sorts what is left, `grid` or `listing` gives each
-//! entry its place, `expression` evaluates it, and `document` fills in what the file leaves out.
+//! A layout gives each entry's text its place, in a `body`. There are four: a `grid` or a `listing`,
+//! from the lines that `mask` leaves and `line` sorts; `indexed` columns; and arrays in `source`
+//! code. Then `values` evaluates each `expression`, and `assemble` fills in what is left out.
 
 mod arithmetic;
+mod assemble;
 mod body;
 mod cells;
+mod claims;
 mod columns;
 mod decode;
+mod difference;
 mod document;
 mod expression;
+mod function;
 mod grid;
+mod indexed;
 mod key;
 mod label;
 mod latex;
@@ -18,18 +24,20 @@ mod limits;
 mod line;
 mod listing;
 mod mask;
+mod omissions;
 mod piece;
+mod scope;
+mod slashes;
+mod source;
+mod tables;
+mod target;
 mod token;
+mod typed;
+mod values;
+mod wiki;
 
 pub(crate) use body::Place;
 pub use decode::{decode, load, load_from};
-pub(crate) use document::{Document, Subject};
-
-use crate::{Fault, Tableau};
-
-/// Reads a tableau, with `overrides` in place of the values of its `let` lines.
-///
-/// This checks the tableau's shape, but neither its row sums nor its order.
-pub fn read(text: &str, overrides: &[(String, String)]) -> Result<Tableau, Vec<Fault>> {
-    Document::read(text, overrides).map(|document| document.tableau)
-}
+pub(crate) use document::Document;
+pub(crate) use scope::Subject;
+pub(crate) use slashes::Slashes;

@@ -9,8 +9,10 @@ pub enum Kind {
     /// A fraction in one character, with its numerator and denominator.
     Vulgar(i64, i64),
     Name,
-    /// φ_k.
-    Phi(usize),
+    /// φ_k, or with a stage's number i, φ_{k,i}.
+    Phi(usize, Option<usize>),
+    /// MATLAB's `[]`, which is zero.
+    Nothing,
     Sqrt,
     /// `\frac` and its kin.
     Frac,
@@ -36,12 +38,16 @@ pub fn first(text: Piece) -> (Kind, Piece) {
         '0'..='9' => return (Kind::Literal, literal(text)),
         '.' if starts_with_digit(&text.text[1..]) => return (Kind::Literal, literal(text)),
         _ if c == '\\' || c.is_alphabetic() => return word(text, c),
+        '*' if text.text.starts_with("**") => return (Kind::Caret, text.before(2)),
+        '/' if text.text.starts_with("//") => return (Kind::Slash, text.before(2)),
+        '[' if text.text.starts_with("[]") => return (Kind::Nothing, text.before(2)),
         '+' => Kind::Plus,
         '^' => Kind::Caret,
         '√' => Kind::Sqrt,
         '(' => Kind::Open(')'),
         '{' => Kind::Open('}'),
-        ')' | '}' => Kind::Close(c),
+        '[' => Kind::Open(']'),
+        ')' | '}' | ']' => Kind::Close(c),
         _ if is_minus(c) => Kind::Minus,
         _ if is_times(c) => Kind::Times,
         _ if is_slash(c) => Kind::Slash,
@@ -50,26 +56,68 @@ pub fn first(text: Piece) -> (Kind, Piece) {
     (kind, text.before(c.len_utf8()))
 }
 
+/// The tokens of `text`.
+pub fn all(text: Piece) -> impl Iterator<Item = (Kind, Piece)> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let (kind, token) = first(rest);
+        rest = rest.from(token.end() - rest.start);
+        (kind != Kind::End).then_some((kind, token))
+    })
+}
+
 /// Whether `text` has a word that is no part of a number.
 pub fn has_prose(text: &str) -> bool {
-    let mut rest = Piece::whole(text);
-    loop {
-        match first(rest) {
-            (Kind::End, _) => return false,
-            (Kind::Name | Kind::Phi(_), _) => return true,
-            (Kind::Unknown, token) if token.text.starts_with('\\') => return true,
-            (_, token) => rest = rest.from(token.end() - rest.start),
-        }
-    }
+    all(Piece::whole(text)).any(|(kind, token)| {
+        matches!(kind, Kind::Name | Kind::Phi(..))
+            || kind == Kind::Unknown && token.text.starts_with('\\')
+    })
+}
+
+pub fn has_phi(text: Piece) -> bool {
+    all(text).any(|(kind, _)| matches!(kind, Kind::Phi(..)))
+}
+
+/// Whether `text` is blank or plainly 0, as `-0.0` and `0d0` are.
+pub fn is_zero(text: Piece) -> bool {
+    all(text).all(|(kind, token)| match kind {
+        Kind::Literal => !token.text.contains(|c| matches!(c, '1'..='9')),
+        _ => matches!(
+            kind,
+            Kind::Minus | Kind::Plus | Kind::Nothing | Kind::Open(_) | Kind::Close(_)
+        ),
+    })
+}
+
+/// Whether `text` is a number written out, and not plainly 0.
+pub fn is_nonzero(text: Piece) -> bool {
+    !is_zero(text) && !has_prose(text.text)
+}
+
+/// A name without LaTeX's marks: `\alpha` is `alpha`, and `a_{3,2}` is `a_3_2`.
+pub fn plain_name(name: &str) -> String {
+    name.replace(['\\', '{', '}', ' '], "").replace(',', "_")
 }
 
 fn starts_with_digit(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// Whether a character may stand between groups of digits.
+pub fn groups_digits(c: char) -> bool {
+    matches!(c, '_' | '\u{2009}' | '\u{202f}')
+}
+
 fn literal(text: Piece) -> Piece {
-    fn digits(text: &str) -> &str {
-        &text[text.bytes().take_while(u8::is_ascii_digit).count()..]
+    fn digits(mut text: &str) -> &str {
+        while starts_with_digit(text) {
+            text = text.trim_start_matches(|c: char| c.is_ascii_digit());
+            let next_group = text.trim_start_matches(groups_digits);
+            if starts_with_digit(next_group) {
+                text = next_group;
+            }
+        }
+        text
     }
     let mut rest = digits(text.text);
     let comma = rest.strip_prefix(',').or(rest.strip_prefix("{,}"));
@@ -93,9 +141,9 @@ fn word(text: Piece, first: char) -> (Kind, Piece) {
     };
     let up_to = |rest: Piece| text.before(rest.start - text.start);
     if ["phi", "varphi", "φ", "ϕ"].iter().any(|phi| phi.eq_ignore_ascii_case(stem.text))
-        && let Some((k, rest)) = index(rest)
+        && let Some((kind, rest)) = indices(rest)
     {
-        return (Kind::Phi(k), up_to(rest));
+        return (kind, up_to(rest));
     }
     match (first, stem.text) {
         ('\\', "frac" | "dfrac" | "tfrac" | "cfrac" | "sfrac" | "nicefrac") => {
@@ -104,21 +152,47 @@ fn word(text: Piece, first: char) -> (Kind, Piece) {
         ('\\', "over") => (Kind::Over, up_to(rest)),
         ('\\', "cdot" | "times") => (Kind::Times, up_to(rest)),
         (_, stem) if stem.eq_ignore_ascii_case("sqrt") => (Kind::Sqrt, up_to(rest)),
-        ('\\', _) => (Kind::Unknown, up_to(rest)),
+        ('\\', command) if !COMMANDS.split(' ').any(|name| name == command) => {
+            (Kind::Unknown, up_to(rest))
+        }
         _ => {
             let in_name = |c: char| c.is_alphabetic() || c == '_' || digit(c).is_some();
-            (Kind::Name, up_to(rest.trim_start_by(in_name)))
+            let rest = rest.trim_start_by(in_name);
+            let subscript = rest.text.strip_prefix('{').filter(|_| up_to(rest).text.ends_with('_'));
+            let after = subscript.and_then(|inside| {
+                inside.trim_start_matches(|c| in_name(c) || c == ',' || c == ' ').strip_prefix('}')
+            });
+            (Kind::Name, text.before(text.text.len() - after.unwrap_or(rest.text).len()))
         }
     }
 }
 
-/// The index of `phi2`, `phi_2`, `\varphi_{2}` or `φ₂`, and what follows it.
-fn index(text: Piece) -> Option<(usize, Piece)> {
+/// The LaTeX commands that are names.
+const COMMANDS: &str = "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta kappa \
+                        lambda mu nu xi rho sigma tau chi psi omega Delta exp";
+
+/// The indices of `phi2`, `\varphi_{2}`, `φ₂`, `\varphi_{2,3}`, `phi_2_3` or `phi_23`, and what
+/// follows them.
+fn indices(text: Piece) -> Option<(Kind, Piece)> {
+    fn number(text: Piece) -> Option<(usize, Piece)> {
+        let (digits, rest) = text.take_while(|c| digit(c).is_some());
+        let n = digits.text.chars().filter_map(digit).reduce(|n, d| (10 * n + d).min(1000))?;
+        Some((n, rest))
+    }
     let is_braced = text.text.starts_with("_{");
     let text = text.from(usize::from(text.text.starts_with('_')) + usize::from(is_braced));
-    let (digits, rest) = text.take_while(|c| digit(c).is_some());
-    let k = digits.text.chars().filter_map(digit).reduce(|k, d| (10 * k + d).min(1000))?;
-    (!is_braced || rest.text.starts_with('}')).then(|| (k, rest.from(usize::from(is_braced))))
+    let (k, rest) = number(text)?;
+    let is_joined = match rest.text.strip_prefix(',') {
+        Some(after) => is_braced || after.starts_with(|c| matches!(c, '₀'..='₉')),
+        None => rest.text.starts_with('_'),
+    };
+    let stage = is_joined.then(|| number(rest.from(1).trim_start_by(|c| is_braced && c == ' ')));
+    let (kind, rest) = match stage.flatten() {
+        Some((i, rest)) => (Kind::Phi(k, Some(i)), rest),
+        None if (11..100).contains(&k) => (Kind::Phi(k / 10, Some(k % 10)), rest),
+        None => (Kind::Phi(k, None), rest),
+    };
+    (!is_braced || rest.text.starts_with('}')).then(|| (kind, rest.from(usize::from(is_braced))))
 }
 
 fn digit(c: char) -> Option<usize> {

@@ -34,6 +34,12 @@ fn each_limit() {
         (format!("let x0 = 3/2\n{squares}b[1] = x99"), "bits"),
         ((0..1001).map(|i| format!("let x{i} = 1\n")).collect(), "names"),
         ("0 |\n".repeat(100), "stages"),
+        (format!("family: etd\nb[1] = {}1", "phi1(".repeat(10_000)), "nesting"),
+        (format!("b[1] = ({}phi1)^999", &phis[..200].rsplit_once('p').unwrap().0), "arithmetic"),
+        (format!("A = [0]\nb = [1]\n{}", "x=1;".repeat(60_000)), "assignments"),
+        (format!("A = [[0], [1]]\nb = [{}]", "1,".repeat(100_000)), "weights"),
+        (format!("A = {0}0{1}\nb = [1]", "[".repeat(50_000), "]".repeat(50_000)), "nesting"),
+        ("k b[k]\n99 1\nk j a[k,j]\n1 0 1".into(), "stages"),
         ("Title\n".repeat(100_000), "lines"),
         ("b[99999999999999999999999] = 1".into(), "stages"),
     ]);
@@ -41,7 +47,13 @@ fn each_limit() {
 
 #[test]
 fn faults_are_capped() {
-    assert_eq!(read(&"oder: 1\n".repeat(10_000), &[]).unwrap_err().len(), 20);
+    assert_eq!(read(&"oder: 1\n".repeat(10_000), &[]).unwrap_err().len(), 1);
+}
+
+#[test]
+fn a_long_chain_of_names_does_not_recurse() {
+    let chain: String = (0..999).map(|i| format!("let x{i} = x{}\n", i + 1)).collect();
+    assert!(tableau(&format!("{chain}let x999 = 1\nb[1] = x0")).b[0].value.constant().is_one());
 }
 
 #[test]

@@ -1,27 +1,8 @@
 //! Each layout gives the same method as the clean file.
 
-use erk_tableau::{Family, decode, grid, prove, read};
+use erk_tableau::{Family, decode, grid, prove};
 
-use crate::{cases, tableau, values};
-
-const KUTTA: &str = "0, 1/2, 1; 1/2; -1, 2; 1/6, 2/3, 1/6";
-const RK4: &str = "0, 1/2, 1/2, 1; 1/2; 0, 1/2; 0, 0, 1; 1/6, 1/3, 1/3, 1/6";
-const HEUN3: &str = "0, 1/3, 2/3; 1/3; 0, 2/3; 1/4, 0, 3/4";
-const MIDPOINT: &str = "0, 1/2; 1/2; 0, 1";
-const HEUN_EULER: &str = "0, 1; 1; 1/2, 1/2; 1, 0";
-
-#[track_caller]
-fn assert_all(wanted: &str, texts: &[&str]) {
-    let wrong = texts.iter().filter_map(|text| {
-        let outcome = match read(text, &[]) {
-            Ok(_) => values(text),
-            Err(faults) => faults[0].render("test.tab", text),
-        };
-        (outcome != wanted).then(|| format!("{text}\n=> {outcome}\n\n"))
-    });
-    let wrong: String = wrong.collect();
-    assert!(wrong.is_empty(), "{wrong}");
-}
+use crate::{HEUN_EULER, HEUN3, KUTTA, MIDPOINT, RK4, assert_all, cases, tableau, values};
 
 #[test]
 fn sample_files() {
@@ -253,8 +234,9 @@ fn values_print_in_the_standard_layout() {
 
 #[test]
 fn the_reference_shows_only_files_that_hold() {
-    let page = include_str!("../../../docs/format.md");
-    let examples: Vec<_> = page.split("```").skip(1).step_by(2).collect();
+    let pages = [include_str!("../../../docs/format.md"), include_str!("../../../docs/pasting.md")]
+        .concat();
+    let examples: Vec<_> = pages.split("```").skip(1).step_by(2).collect();
     assert!(!examples.is_empty());
     for example in examples {
         assert!(prove(tableau(example)).is_ok(), "{example}");

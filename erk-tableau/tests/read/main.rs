@@ -4,11 +4,13 @@ mod format;
 mod hostile;
 mod layouts;
 mod numbers;
+mod printed;
 mod refusals;
+mod sources;
 
 use std::path::{Path, PathBuf};
 
-use erk_tableau::{Tableau, decode, load, read};
+use erk_tableau::{Tableau, decode, format, load, read};
 
 /// The files of a folder in `tests/cases`, with their text.
 fn cases(folder: &str) -> Vec<(PathBuf, String)> {
@@ -50,4 +52,34 @@ fn assert_refused<T: AsRef<str>>(cases: &[(T, &str)]) {
     });
     let wrong: String = wrong.collect();
     assert!(wrong.is_empty(), "{wrong}");
+}
+
+const KUTTA: &str = "0, 1/2, 1; 1/2; -1, 2; 1/6, 2/3, 1/6";
+const RK4: &str = "0, 1/2, 1/2, 1; 1/2; 0, 1/2; 0, 0, 1; 1/6, 1/3, 1/3, 1/6";
+const HEUN3: &str = "0, 1/3, 2/3; 1/3; 0, 2/3; 1/4, 0, 3/4";
+const MIDPOINT: &str = "0, 1/2; 1/2; 0, 1";
+const HEUN_EULER: &str = "0, 1; 1; 1/2, 1/2; 1, 0";
+
+#[track_caller]
+fn assert_all(wanted: &str, texts: &[&str]) {
+    let wrong = texts.iter().filter_map(|text| {
+        let outcome = match read(text, &[]) {
+            Ok(_) => values(text),
+            Err(faults) => faults[0].render("test.tab", text),
+        };
+        (outcome != wanted).then(|| format!("{text}\n=> {outcome}\n\n"))
+    });
+    let wrong: String = wrong.collect();
+    assert!(wrong.is_empty(), "{wrong}");
+}
+
+/// Like [`assert_all`], and each text must also format to the same values, for good.
+#[track_caller]
+fn assert_all_format(wanted: &str, texts: &[&str]) {
+    assert_all(wanted, texts);
+    for text in texts {
+        let formatted = format(text).unwrap_or_else(|faults| panic!("{text}\n{faults:?}"));
+        assert_all(wanted, &[&formatted]);
+        assert_eq!(format(&formatted).unwrap(), formatted);
+    }
 }

@@ -23,7 +23,7 @@ fn shapes() {
         ("0 |\n1 | 1\n| 1 0\n| 1 0\n| 1 0", "at most two"),
         ("0 |\n| 1/2\n1 | -1 2\n| 1/6 2/3 1/6", "stage 2 has no node"),
         ("0 |\n| 1\nb[1] = 1", "not both"),
-        ("0 |\n| 1\nerror estimate -1/2", "not a row"),
+        ("0 |\n| 1\nrough estimate -1/2", "not a row"),
         ("0;;\n1;#REF!;\n;1/2;1/2", "unexpected `#`"),
     ]);
 }
@@ -48,7 +48,9 @@ fn labels() {
     assert_refused(&[
         ("order: 2\n0 |\n1 | 1\n1st | 1 0\n2nd | 1/2 1/2", "label says order 1, but `order` is 2"),
         ("0 |\n1 | 1\n---\n1 | 1/2 1/2", "may be a node"),
-        ("0 |\n1 | 1\nb | 1/2 1/2\nerr | -1/2 1/2", "not a label"),
+        ("0 |\n1 | 1\nb | 1/2 1/2\nrest | -1/2 1/2", "not a label"),
+        ("0 |\n1 | 1\nb | 1/2 1/2\nerr | 1 0", "does not sum to 0"),
+        ("0 |\n1 | 1\n| 1/2 1/2\n| 1/2 -1/2", "sums to 0"),
         ("0 |\n1 | 1\nb | 1/2 1/2\nb | 1 0", "same label"),
         ("0 |\n1 | 1\nbhat | 1 0", "no weights b"),
     ]);
@@ -83,6 +85,7 @@ fn a_mistyped_key_is_not_a_title() {
         ("let a = 1\nlet a = 1", "twice"),
         ("let a = a", "unknown name"),
         ("let a = phi1", "family: etd"),
+        ("let a = b\nlet b = a", "only by itself"),
     ];
     assert_refused(&cases.map(|(line, cause)| (format!("{line}\n0 |\n| 1"), cause)));
 }
@@ -93,14 +96,14 @@ fn listings() {
         ("b[0] = 1", "from 1"),
         ("b[1] = 1\nb[1] = 1", "b[1] is given twice"),
         ("b[1] 1", "no `=`"),
-        ("e[1] = 1", "unknown entry"),
+        ("x[1] = 1", "unknown entry"),
         ("a[21] = 1", "unknown entry"),
         ("a[2,1] = 1", "no weights"),
         ("a[2,1] = 1\nb[22] = 1", "stage 3 has no node"),
         ("a[2,2] = 1\nb[2] = 1", "implicit"),
         ("b[1] = 0.33333\n33333", "not both"),
         ("b[1] = 1\nb2 is 0", "not an entry"),
-        ("a101 = 1", "unknown entry"),
+        ("a10101 = 1", "unknown entry"),
         ("family: etd\nc[2] = phi1\nb[2] = phi2", "must be a number"),
         ("family: etd\nc[2] = 1\na[3,2] = phi2\nb[3] = phi2", "c[3] and a[3,1] are both left out"),
     ]);
@@ -112,6 +115,25 @@ fn each_mistake_gives_one_fault() {
     let faults = read(text, &[]).unwrap_err();
     let marked: Vec<_> = faults.iter().map(|fault| &text[fault.span.clone().unwrap()]).collect();
     assert_eq!(marked, ["oder", "1/0", "1", "x"]);
+}
+
+#[test]
+fn a_file_that_is_not_understood_gives_one_fault() {
+    let implicit = "1/4 | 1/4\n3/4 | 1/2 1/4\n1 | 1/4 1/2 1/4\n| 1/4 1/2 1/4";
+    let unknown = "0 |\nx | x\nx | 0 x\n| 0 0 1";
+    let settings: String = (0..30).map(|i| format!("option{i} = {i}\n")).collect();
+    let ragged = "0 1 2 3 4 5 6 7 8 9\n".repeat(6);
+    for (text, cause) in [
+        (implicit, "implicit"),
+        (unknown, "unknown name `x`"),
+        (&settings, "no tableau"),
+        (&ragged, "entries"),
+        (&r"\begin{array}{c|c} 0 & 0 \\ & 1 \end{array} and ".repeat(3), "holds 3 tables"),
+        ("A = [0 0; 1 0];\nc = [0 1];", "not the weights b"),
+    ] {
+        let faults = read(text, &[]).unwrap_err();
+        assert!(faults.len() == 1 && faults[0].message.contains(cause), "{text}\n{faults:?}");
+    }
 }
 
 #[test]

@@ -5,9 +5,9 @@ use num_traits::ToPrimitive;
 use super::edit::{Edit, Place};
 use super::{Hint, LISTED, Search};
 use crate::proof::budget::Bounded;
-use crate::proof::digits::{self, power_of_ten};
+use crate::proof::digits;
 use crate::proof::rows::{self, Row};
-use crate::{Coefficient, Number, Tableau};
+use crate::{Coefficient, Number};
 
 /// The largest power of ten in an `i64`.
 const MOST_PLACES: u32 = 18;
@@ -49,29 +49,15 @@ impl Search<'_> {
         Ok(Some(Hint::Cause { span, remedy }))
     }
 
-    /// Tries a tolerance that would cover the rounding of the decimals.
-    pub(super) fn rounded_decimals(&self) -> Bounded<Option<Hint>> {
-        if self.tableau.tolerance.is_some() {
-            return Ok(None);
-        }
-        let numbers = || rows::numbers(self.tableau);
-        let longest = numbers().filter_map(places).max().unwrap_or(0) as isize;
-        for exponent in (longest - 3..longest).rev().filter(|&exponent| exponent >= 3) {
-            let tolerance = Some(power_of_ten(-exponent));
-            if self.verify(&Tableau { tolerance, ..self.tableau.clone() })?.is_some() {
-                return Ok(Some(Hint::Advice(format!(
-                    "short decimals are exact; if these are rounded, write them as fractions or \
-                     add the line `tolerance: 1e-{exponent}`"
-                ))));
-            }
-        }
-        Ok(numbers().find_map(|x| {
+    /// Points out a decimal that is nearly a simple fraction.
+    pub(super) fn inexact_decimal(&self) -> Option<Hint> {
+        rows::numbers(self.tableau).filter(|_| self.tableau.tolerance.is_none()).find_map(|x| {
             let fraction = fraction_for(x).filter(|fraction| fraction.bits() <= 4)?;
             Some(Hint::Advice(format!(
                 "short decimals are exact: {} is not {fraction}",
                 decimal(x)
             )))
-        }))
+        })
     }
 }
 

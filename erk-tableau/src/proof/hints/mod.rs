@@ -3,7 +3,11 @@
 
 mod decimals;
 mod edit;
+mod estimate;
+mod fit;
+mod rounding;
 mod slips;
+mod swaps;
 
 use super::budget::{Bounded, Budget};
 use super::checker::{Check, Checker};
@@ -20,6 +24,8 @@ const LISTED: usize = 4;
 pub(super) enum Hint {
     /// This explains every failure.
     Cause { span: Option<Span>, remedy: String },
+    /// The tableau holds as far as its numbers were rounded.
+    Rounding { message: String, remedy: String },
     /// This may help, but the cause is not certain.
     Advice(String),
 }
@@ -38,19 +44,27 @@ pub(super) fn find(
     budget: &Budget,
 ) -> Bounded<Option<Hint>> {
     let search = Search { tableau, forest, budget };
-    if let Some(hint) = search.swapped_weights()? {
-        return Ok(Some(hint));
-    }
     if let Some(hint) = search.decimals_for_fractions()? {
         return Ok(Some(hint));
     }
-    match search.wrong_entry(first)? {
-        None => search.rounded_decimals(),
-        hint => Ok(hint),
+    if let Some(hint) = search.slip(first)? {
+        return Ok(Some(hint));
     }
+    Ok(search.rounding()?.or_else(|| search.inexact_decimal()))
 }
 
 impl Search<'_> {
+    /// One slip of the pen.
+    fn slip(&self, first: Check) -> Bounded<Option<Hint>> {
+        if let Some(hint) = self.swapped_weights()? {
+            return Ok(Some(hint));
+        }
+        match self.wrong_entry(first)? {
+            None => self.swapped_entries(first),
+            hint => Ok(hint),
+        }
+    }
+
     /// The orders of a changed tableau, if it holds.
     fn verify(&self, changed: &Tableau) -> Bounded<Option<Orders>> {
         if !claims::unprovable(changed).is_empty() {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use num_rational::BigRational;
+
 use super::Search;
 use super::edit::{Edit, Place};
 use crate::proof::budget::Bounded;
@@ -10,6 +12,9 @@ use crate::proof::digits::{self, Style};
 use crate::proof::rows::Row;
 use crate::proof::stiff::psi;
 use crate::{Coefficient, Family, Number, Tableau};
+
+/// More places than this are too many to try each exactly.
+const FEW: usize = 36;
 
 impl Search<'_> {
     pub(super) fn suspects(&self, first: Check) -> Bounded<Vec<Edit>> {
@@ -27,7 +32,10 @@ impl Search<'_> {
             });
             let places: Vec<_> = places.collect();
             if let Equation::Tree(row, tree) = first.equation {
-                edits.extend(self.wrong_numbers(&places, row, tree)?);
+                edits.extend(match places.len() > FEW && tableau.family != Family::Etd {
+                    true => self.fitted(&places, row, tree)?,
+                    false => self.wrong_numbers(&places, row, tree)?,
+                });
             }
             for place in places.into_iter().filter(|_| tableau.family == Family::Etd) {
                 edits.extend(self.wrong_functions(place)?);
@@ -37,7 +45,12 @@ impl Search<'_> {
     }
 
     /// The first condition that a number enters is linear in it, so one secant step solves it.
-    fn wrong_numbers(&self, places: &[Place], row: Row, tree: usize) -> Bounded<Vec<Edit>> {
+    pub(super) fn wrong_numbers(
+        &self,
+        places: &[Place],
+        row: Row,
+        tree: usize,
+    ) -> Bounded<Vec<Edit>> {
         let weight = |tableau: &Tableau| {
             Checker::new(tableau, self.forest, self.budget)?.elementary_weight(row, tree)
         };
@@ -106,7 +119,10 @@ impl Search<'_> {
                 let retyped = &old + &digits::rounded(&change, 2);
                 // A match must be too close for chance.
                 let noise = (&change.abs() * &Number::ratio(1, 10_000)).min(tolerance.clone());
-                let mut meant = [Number::zero(), -&old, retyped].into_iter();
+                let mut meant = [Number::zero(), -&old]
+                    .into_iter()
+                    .chain(refitted(&old, solved))
+                    .chain([retyped]);
                 let meant = meant.find(|x| (x - solved).abs() <= noise);
                 meant.unwrap_or_else(|| digits::rounded(solved, bits as usize / 3))
             };
@@ -114,4 +130,20 @@ impl Search<'_> {
         }
         Ok(Edit { place, value: tidy })
     }
+}
+
+/// The fractions nearest to `solved` that keep the denominator of `old`, or its numerator.
+fn refitted(old: &Number, solved: &Number) -> Vec<Number> {
+    let (fraction, _, 0) = old.parts() else { return Vec::new() };
+    if solved.is_zero() || digits::rounded(old, 2 * old.bits() as usize) == *old {
+        return Vec::new();
+    }
+    let whole = |n| Number::from(BigRational::from_integer(n));
+    let nearest = |x: Number| whole((&x + &Number::ratio(1, 2)).floor_times(&1.into()));
+    let (top, bottom) = (whole(fraction.numer().clone()), whole(fraction.denom().clone()));
+    let other = Some(nearest(&top / solved)).filter(|other| !other.is_zero());
+    [&nearest(solved * &bottom) / &bottom]
+        .into_iter()
+        .chain(other.map(|other| &top / &other))
+        .collect()
 }

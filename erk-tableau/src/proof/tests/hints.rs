@@ -3,10 +3,10 @@
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::{catalogue, file, only_fault, proved, refused, without};
-use crate::proof::digits::{Style, power_of_ten};
+use super::{catalogue, file, only_fault, proved, refused, with, without};
+use crate::proof::digits::{Style, decimal, power_of_ten, rounded};
 use crate::proof::rows::Row;
-use crate::{Coefficient, Number, read};
+use crate::{Coefficient, Number, Tableau, read};
 
 #[track_caller]
 fn assert_hint(text: &str, marked: &str, help: &str) {
@@ -89,8 +89,125 @@ fn suggests_a_tolerance_for_rounded_decimals() {
     let text =
         "order: 2\na[2,1] = 0.70710678\nb[1] = 0.29289322\nb[2] = 0.70710678\nc[2] = 0.70710679";
     let help = refused(text).swap_remove(0).help.unwrap();
-    assert!(help.contains("add the line `tolerance: 1e-7`"), "{help}");
-    proved(&format!("tolerance: 1e-7\n{text}"));
+    assert!(help.contains("add the line `tolerance: 2e-8`"), "{help}");
+    proved(&format!("tolerance: 2e-8\n{text}"));
+}
+
+/// A method as a listing without nodes, whose entries `spell` writes.
+fn without_nodes(tableau: &Tableau, spell: impl Fn(Row, usize, &Number) -> String) -> String {
+    let entries = Row::all(tableau).filter(|&row| row != Row::Embedded).flat_map(|row| {
+        let entries = row.entries(tableau).iter().enumerate();
+        entries.map(move |(j, entry)| (row, j, entry.value.constant()))
+    });
+    let lines = entries.map(|(row, j, x)| format!("{} = {}\n", row.listed(j), spell(row, j, x)));
+    with("order", tableau.claims.order.as_ref().unwrap().value, &lines.collect::<String>())
+}
+
+#[test]
+fn the_tolerance_offered_refuses_a_slip_in_the_digits_that_hold() {
+    let tableau = read(&file("tableaux/tsitouras5"), &[]).unwrap();
+    for digits in [7, 10, 14] {
+        let slipped = |at: (Row, usize), slip: &Number| {
+            without_nodes(&tableau, |row, j, x| {
+                let x = rounded(x, digits);
+                decimal(&if (row, j) == at { &x + slip } else { x }, 20)
+            })
+        };
+        let (message, _, help) = only_fault(&slipped((Row::Weights, 0), &Number::zero()));
+        let places: isize = message
+            .split("holds to ")
+            .nth(1)
+            .expect(&help)
+            .split(' ')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
+        let key = help.split('`').nth(1).unwrap();
+        assert!(places >= digits as isize - 5, "{message}");
+        proved(&format!("{key}\n{}", slipped((Row::Weights, 0), &Number::zero())));
+        // The last stage has no weight.
+        for (i, j) in (1..6).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let text = format!("{key}\n{}", slipped((Row::Stage(i), j), &power_of_ten(-places)));
+            assert!(!crate::proof::holds(&read(&text, &[]).unwrap()), "{text}");
+        }
+    }
+}
+
+#[test]
+fn finds_a_slip_among_rounded_numbers() {
+    for (name, right, wrong, entry) in [
+        ("rounded_decimals", "7.495539343", "7.495639343", "a[5,3] should be 7.495539343"),
+        (
+            "rounded_fractions",
+            "2682348792572",
+            "2682348792573",
+            "a[5,2] should be -2682348792572/7519795681897",
+        ),
+    ] {
+        let (.., help) =
+            only_fault(&file(&format!("tests/cases/printed/{name}")).replace(right, wrong));
+        assert!(help.starts_with(entry) && !help.contains("tolerance: "), "{help}");
+    }
+    let text = file("tests/cases/printed/rounded_fractions")
+        .replace("572/", "573/")
+        .replace("082/", "083/");
+    assert!(
+        refused(&text)
+            .iter()
+            .flat_map(|fault| &fault.help)
+            .all(|help| !help.contains("tolerance: "))
+    );
+}
+
+#[test]
+fn mends_a_large_listing_without_nodes() {
+    let tableau = read(&file("tests/cases/published/feagin10"), &[]).unwrap();
+    for (i, j, place) in [(1, 0, 9), (7, 5, 3), (12, 9, 6), (16, 7, 1)] {
+        let text = without_nodes(&tableau, |row, k, x| match (row, k) == (Row::Stage(i), j) {
+            true => decimal(&(x + &power_of_ten(-place)), 80),
+            false => decimal(x, 80),
+        });
+        let right = Style::of(&tableau).full(tableau.a[i][j].value.constant());
+        let help = refused(&text).swap_remove(0).help.unwrap_or_default();
+        let mend = format!("a[{},{}] = {right}", i + 1, j + 1);
+        assert!(help.replace("should be", "=").contains(&mend), "{help}");
+    }
+}
+
+/// Exchanges two numbers in each built-in method, again and again.
+#[test]
+fn finds_two_swapped_entries() {
+    let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let (mut tried, mut named) = (0, 0);
+    for (name, text) in catalogue() {
+        let tableau = read(&text, &[]).unwrap();
+        let given = Row::all(&tableau).flat_map(|row| {
+            let entries = row.entries(&tableau).iter().enumerate();
+            entries.filter_map(move |(j, entry)| Some((row.listed(j), entry.span.clone()?)))
+        });
+        let given: Vec<_> = given.collect();
+        for _ in (0..6).filter(|_| given.len() > 3) {
+            let k = rng.random_range(0..given.len() - 1);
+            let [(x, first), (y, second)] =
+                [k, rng.random_range(k + 1..given.len().min(k + 4))].map(|k| given[k].clone());
+            let mut changed = text.clone();
+            changed.replace_range(second.clone(), &text[first.clone()]);
+            changed.replace_range(first, &text[second]);
+            let Ok(Err(faults)) = read(&changed, &[]).map(crate::prove) else { continue };
+            let help = faults[0].help.clone().unwrap_or_default();
+            tried += 1;
+            named += usize::from(help.contains(&format!("{x} and {y}")));
+            // In a small tableau, a single change may do as well.
+            assert!(
+                help.contains(&format!("{x} and {y}"))
+                    || help.contains("should be")
+                    || help.contains("mend it"),
+                "{name}, {x}, {y}: {faults:?}"
+            );
+        }
+    }
+    assert!(tried > 80 && named > tried * 9 / 10, "{named} of {tried}");
 }
 
 /// Changes one number in each built-in method, again and again: by a fraction, or by a digit where

@@ -55,6 +55,12 @@ fn many_stages_need_an_order() {
 }
 
 #[test]
+fn an_order_at_the_limit_is_a_lower_bound() {
+    let (message, ..) = only_fault(&without("order", &file("tests/cases/published/feagin10")));
+    assert!(message.ends_with("it has order at least 10"), "{message}");
+}
+
+#[test]
 fn few_stages_imply_an_order() {
     let (.., help) =
         only_fault(&without("order", &file("tests/cases/invalid/only_the_tall_tree_fails")));

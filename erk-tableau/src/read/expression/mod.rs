@@ -1,25 +1,20 @@
 //! The one parser of entries. It yields the exact value and, for `format`, the spelling in ASCII.
 
-use std::collections::BTreeMap;
+mod phi;
+mod reference;
 
-use super::arithmetic::{Arithmetic, Outcome};
+use super::arithmetic::Outcome;
+use super::body::Scale;
+use super::function::Function;
+use super::limits;
 use super::piece::{Piece, is_minus};
+use super::scope::{Scope, State, Stop};
 use super::token::{self, Kind};
-use super::{key, limits};
-use crate::{Coefficient, Fault, Number};
-
-/// What an expression may refer to.
-#[derive(Default)]
-pub struct Scope {
-    /// `None` for a name whose definition is at fault.
-    pub names: BTreeMap<String, Option<Coefficient>>,
-    pub allows_phi: bool,
-    pub arithmetic: Arithmetic,
-}
+use crate::{Fault, Number};
 
 /// An expression.
 pub struct Term {
-    pub value: Coefficient,
+    pub value: Function,
     pub spelling: String,
     binding: Binding,
 }
@@ -32,18 +27,25 @@ enum Binding {
     Atom,
 }
 
-/// The fault is `None` if its cause was reported before.
-type Parsed = Result<Term, Option<Fault>>;
+type Parsed = Result<Term, Stop>;
 
-impl Scope {
-    pub fn evaluate(&mut self, text: Piece) -> Parsed {
-        if self.arithmetic.is_exhausted() {
-            return Err(None);
+/// The value of `text`, times or over the factor of the array that it stands in.
+pub fn evaluate(scope: &mut Scope, text: Piece, scale: Option<Scale>) -> Parsed {
+    if scope.arithmetic.is_exhausted() {
+        return Err(Stop::Reported);
+    }
+    let factor = scale.map(|scale| evaluate(scope, scale.factor, None)).transpose()?;
+    let (kind, token) = token::first(text);
+    let (start, argument) = (text.start, None);
+    let mut parser = Parser { scope, text, kind, token, end: start, depth: 0, argument };
+    let term = parser.sum()?;
+    match factor {
+        _ if parser.kind != Kind::End => Err(parser.unexpected()),
+        Some(factor) if scale.is_some_and(|scale| scale.divides) => {
+            parser.quotient(start, term, factor)
         }
-        let (kind, token) = token::first(text);
-        let mut parser = Parser { scope: self, text, kind, token, end: text.start, depth: 0 };
-        let term = parser.sum()?;
-        if parser.kind == Kind::End { Ok(term) } else { Err(parser.unexpected()) }
+        Some(factor) => parser.times(start, factor, term),
+        None => Ok(term),
     }
 }
 
@@ -63,6 +65,8 @@ struct Parser<'a> {
     /// Where the token before it ends.
     end: usize,
     depth: usize,
+    /// What has been seen of the argument of a φ function, while within one.
+    argument: Option<phi::Argument>,
 }
 
 impl<'a> Parser<'a> {
@@ -73,13 +77,23 @@ impl<'a> Parser<'a> {
         token
     }
 
+    /// Takes the next token to have this many bytes.
+    fn recut(&mut self, length: usize) {
+        self.token = self.text.from(self.token.start - self.text.start).before(length);
+    }
+
+    /// The text after the next token.
+    fn ahead(&self) -> Piece<'a> {
+        self.text.from(self.token.end() - self.text.start)
+    }
+
     /// A fault in all that was read since `start`.
     fn fault(&self, start: usize, message: impl Into<String>) -> Fault {
         Fault::new(message, Some(start..self.end.max(start)))
     }
 
-    fn unexpected(&self) -> Option<Fault> {
-        Some(match self.kind {
+    fn unexpected(&self) -> Stop {
+        Stop::Fault(match self.kind {
             Kind::End if self.text.is_empty() => self.text.fault("a value is missing"),
             Kind::End => self.text.fault(format!("{} ends too early", self.text.quoted())),
             _ => self.token.fault(format!("unexpected {} in a number", self.token.quoted())),
@@ -98,7 +112,7 @@ impl<'a> Parser<'a> {
             let is_minus = self.kind == Kind::Minus;
             self.advance();
             let term = self.product()?;
-            let addend = if is_minus { &-&term.value } else { &term.value };
+            let addend = if is_minus { &term.value.negated() } else { &term.value };
             let value = self.scope.arithmetic.add(&sum.value, addend);
             let sign = if is_minus { " - " } else { " + " };
             let spelling = sum.spelling + sign + &term.bound(Binding::Product);
@@ -113,27 +127,40 @@ impl<'a> Parser<'a> {
         let mut divides = false;
         loop {
             match self.kind {
+                // Julia's `//` binds more tightly than `/`.
+                Kind::Slash if divides && self.token.text == "//" => return Err(self.unclear()),
                 Kind::Times | Kind::Slash => {
                     divides = self.kind == Kind::Slash;
                     self.advance();
                 }
-                Kind::Name | Kind::Phi(_) | Kind::Sqrt | Kind::Open(')') if divides => {
-                    let message = "it is unclear whether this factor is in the denominator";
-                    return Err(Some(self.token.fault(message).with_help("add `*` or brackets")));
+                // No φ can be in a denominator, and no step in that of an argument.
+                Kind::Phi(..) => divides = false,
+                Kind::Name if self.is_at_step() => divides = false,
+                Kind::Name | Kind::Sqrt | Kind::Open(')' | ']') if divides => {
+                    return Err(self.unclear());
                 }
-                Kind::Name | Kind::Phi(_) | Kind::Sqrt | Kind::Open(')') => {}
+                Kind::Name | Kind::Sqrt | Kind::Open(')' | ']') => {}
+                // After a number, as in `1\frac12`, it may be a mixed number.
+                Kind::Frac if !divides && !product.spelling.ends_with(char::is_numeric) => {}
                 _ => return Ok(product),
             }
             let factor = self.signed()?;
-            product = if divides {
-                self.quotient(start, product, factor)?
-            } else {
-                let value = self.scope.arithmetic.multiply(&product.value, &factor.value);
-                let spelling =
-                    product.bound(Binding::Product) + "*" + &factor.bound(Binding::Product);
-                self.term(start, value, spelling, Binding::Product)?
+            product = match divides {
+                true => self.quotient(start, product, factor)?,
+                false => self.times(start, product, factor)?,
             };
         }
+    }
+
+    fn unclear(&self) -> Stop {
+        let message = "it is unclear whether this factor is in the denominator";
+        self.token.fault(message).with_help("add `*` or brackets").into()
+    }
+
+    fn times(&mut self, start: usize, x: Term, y: Term) -> Parsed {
+        let value = self.scope.arithmetic.multiply(&x.value, &y.value);
+        let spelling = x.bound(Binding::Product) + "*" + &y.bound(Binding::Product);
+        self.term(start, value, spelling, Binding::Product)
     }
 
     fn quotient(&mut self, start: usize, x: Term, y: Term) -> Parsed {
@@ -146,7 +173,7 @@ impl<'a> Parser<'a> {
     fn nested(&mut self, parse: fn(&mut Self) -> Parsed) -> Parsed {
         if self.depth == limits::NESTING {
             let message = format!("nesting is deeper than the limit of {}", limits::NESTING);
-            return Err(Some(self.token.fault(message)));
+            return Err(self.token.fault(message).into());
         }
         self.depth += 1;
         let term = parse(self);
@@ -164,7 +191,7 @@ impl<'a> Parser<'a> {
         if sign == Kind::Plus {
             return Ok(term);
         }
-        let value = -&term.value;
+        let value = term.value.negated();
         let spelling = format!("-{}", term.bound(Binding::Product));
         Ok(Term { value, spelling, binding: Binding::Product })
     }
@@ -192,7 +219,11 @@ impl<'a> Parser<'a> {
                 self.term(start, value, format!("{p}/{q}"), Binding::Product)
             }
             Kind::Name => self.name(),
-            Kind::Phi(k) => self.phi(k),
+            Kind::Phi(k, stage) => self.phi(k, stage),
+            Kind::Nothing => {
+                self.advance();
+                self.term(start, Ok(Function::default()), "0".into(), Binding::Atom)
+            }
             Kind::Sqrt => {
                 self.advance();
                 let x = self.nested(Self::operand)?;
@@ -204,7 +235,7 @@ impl<'a> Parser<'a> {
                 let (x, y) = (self.nested(Self::argument)?, self.nested(Self::argument)?);
                 self.quotient(start, x, y)
             }
-            Kind::Open(')') => {
+            Kind::Open(')' | ']') => {
                 let Term { value, spelling, .. } = self.operand()?;
                 Ok(Term { value, spelling: format!("({spelling})"), binding: Binding::Atom })
             }
@@ -225,7 +256,7 @@ impl<'a> Parser<'a> {
         }
         match self.kind {
             Kind::Close(c) if c == close => self.advance(),
-            Kind::End => return Err(Some(open.fault("this bracket is never closed"))),
+            Kind::End => return Err(open.fault("this bracket is never closed").into()),
             _ => return Err(self.unexpected()),
         };
         Ok(term)
@@ -234,7 +265,7 @@ impl<'a> Parser<'a> {
     /// An argument of `\frac`, which without braces is one digit: `\frac12`.
     fn argument(&mut self) -> Parsed {
         if self.kind == Kind::Literal {
-            self.token = self.token.before(1);
+            self.recut(1);
         }
         self.operand()
     }
@@ -242,22 +273,23 @@ impl<'a> Parser<'a> {
     fn literal(&mut self) -> Parsed {
         let token = self.advance();
         let letter = token.text.matches(char::is_alphabetic).next();
-        if let Some(letter) = letter.filter(|letter| self.scope.names.contains_key(*letter))
+        let is_name = |letter| !matches!(self.scope.state(letter), None | Some(State::Pending));
+        if let Some(letter) = letter.filter(|&letter| is_name(letter))
             && token.text.contains(|c| c == '+' || is_minus(c))
             && !token.text.contains(['.', ','])
         {
             let message = format!("`{letter}` may be an exponent here, or the name");
-            return Err(Some(token.fault(message).with_help("add `*`, or a decimal point")));
+            return Err(token.fault(message).with_help("add `*`, or a decimal point").into());
         }
         let follows_slash = self.text.text[..token.start - self.text.start].ends_with('/');
         if token.text.contains(',') && (follows_slash || self.kind == Kind::Slash) {
             let message = "a comma in a fraction may group digits, or separate entries";
-            return Err(Some(token.fault(message).with_help("write the fraction without it")));
+            return Err(token.fault(message).with_help("write the fraction without it").into());
         }
         let mut spelling = String::from(token.text);
         if !token.text.bytes().all(|b| b.is_ascii_digit() || b == b'.') {
             spelling = spelling.replace("{,}", ".").replace(',', ".").replace(is_minus, "-");
-            spelling = spelling.replace(char::is_alphabetic, "e");
+            spelling = spelling.replace(char::is_alphabetic, "e").replace(token::groups_digits, "");
         }
         let value = self.scope.arithmetic.literal(&spelling);
         let whole = self.term(token.start, value, spelling, Binding::Atom)?;
@@ -270,40 +302,5 @@ impl<'a> Parser<'a> {
         let fraction = self.atom()?;
         let value = self.scope.arithmetic.add(&whole.value, &fraction.value);
         self.term(token.start, value, whole.spelling + " + " + &fraction.spelling, Binding::Sum)
-    }
-
-    fn name(&mut self) -> Parsed {
-        let name = self.advance();
-        let Some(value) = self.scope.names.get(name.text) else {
-            let help = match key::nearest(name.text, self.scope.names.keys().map(String::as_str)) {
-                Some((near, 1)) if near.len() > 1 => format!("did you mean `{near}`?"),
-                _ => "define it first, as in `let a = 1/2`; a comment starts with `#`".into(),
-            };
-            return Err(Some(
-                name.fault(format!("unknown name {}", name.quoted())).with_help(help),
-            ));
-        };
-        let value = value.clone().ok_or(None)?;
-        let value = self.scope.arithmetic.touch(&value).map(|()| value);
-        self.term(name.start, value, name.text.into(), Binding::Atom)
-    }
-
-    fn phi(&mut self, k: usize) -> Parsed {
-        let token = self.advance();
-        if !self.scope.allows_phi {
-            let fault = token.fault("φ functions belong to the etd family");
-            return Err(Some(fault.with_help("add the line `family: etd`")));
-        }
-        if k > limits::PHI {
-            return Err(Some(token.fault(format!("the highest φ function is phi{}", limits::PHI))));
-        }
-        let (mut node, mut spelling) = (Coefficient::from(Number::one()), format!("phi{k}"));
-        if self.kind == Kind::Open(')') {
-            let argument = self.operand()?;
-            (node, spelling) = (argument.value, format!("phi{k}({})", argument.spelling));
-        }
-        let value = node.as_number().map(|node| Coefficient::phi(k, node));
-        let value = value.ok_or_else(|| "the argument of a φ function must be a number".into());
-        self.term(token.start, value, spelling, Binding::Atom)
     }
 }
