@@ -55,3 +55,13 @@ pub mod generated {
     pub use crate::term::{Function, I, Phi};
     pub use crate::vector::Vector;
 }
+
+/// What `erk-mpi` needs to make an [`Operator`] whose rows ranks share.
+#[doc(hidden)]
+pub mod distributed {
+    pub use crate::kernel::Buffer;
+    pub use crate::matrix_function::action::{Product, Recurrence, Spectrum};
+    pub use crate::operator::Sealed;
+    pub use crate::operator::unformed::Unformed;
+    pub use crate::whole::{Ranks, Whole};
+}

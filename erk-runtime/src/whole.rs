@@ -11,6 +11,7 @@ use num_complex::Complex;
 use crate::error::Error;
 use crate::kernel::norm;
 use crate::scalar::Scalar;
+use crate::term::PerTerm;
 
 /// The processes that hold consecutive parts of a state. Every rank gets the same bits.
 pub trait Ranks: Send + Sync {
@@ -108,19 +109,40 @@ impl Whole {
 
     /// The 2-norm; not finite if `v` is not.
     pub fn euclidean<T: Scalar>(&self, v: &[T]) -> f64 {
-        let part = norm::euclidean(v);
-        let Some(ranks) = &self.0 else { return part };
-        let sum_of = |x: f64| {
-            let mut sum = [x];
-            ranks.sum(&mut sum);
-            sum[0]
-        };
-        let squares = sum_of(part * part);
-        if squares > norm::LEAST_SQUARES && squares.is_finite() {
-            return squares.sqrt();
+        let mut length = [norm::euclidean(v)];
+        self.join_lengths(&mut length);
+        length[0]
+    }
+
+    /// Replaces the 2-norms of this rank's parts of some vectors by those of the vectors. It takes
+    /// one message, unless their squares are out of range.
+    #[inline]
+    pub fn join_lengths(&self, lengths: &mut [f64]) {
+        if let Some(ranks) = &self.0 {
+            join_lengths(&**ranks, lengths);
         }
-        let max = max_of(&**ranks, part);
-        if max == 0.0 || !max.is_finite() { max } else { max * sum_of((part / max).powi(2)).sqrt() }
+    }
+}
+
+fn join_lengths(ranks: &dyn Ranks, lengths: &mut [f64]) {
+    // The squares, and then the lengths themselves, whose sum tells a zero from an underflow.
+    let mut sums: PerTerm<f64> = lengths.iter().map(|x| x * x).collect();
+    sums.extend_from_slice(lengths);
+    ranks.sum(&mut sums);
+    let (squares, scales) = sums.split_at_mut(lengths.len());
+    let in_range = |(square, scale): (&f64, &f64)| {
+        *scale == 0.0 || !scale.is_finite() || (norm::LEAST_SQUARES..f64::INFINITY).contains(square)
+    };
+    if squares.iter().zip(&*scales).all(in_range) {
+        scales.fill(1.0);
+    } else {
+        for ((square, length), scale) in squares.iter_mut().zip(&*lengths).zip(&*scales) {
+            *square = if *scale > 0.0 { (length / scale).powi(2) } else { 0.0 };
+        }
+        ranks.sum(squares);
+    }
+    for ((length, square), scale) in lengths.iter_mut().zip(squares).zip(scales) {
+        *length = *scale * square.sqrt();
     }
 }
 

@@ -32,6 +32,18 @@ impl<T: Scalar> Buffer<T> {
         Self { store, start, len, padded }
     }
 
+    /// Becomes the zero vector of dimension `len`, in the memory that it has if that is enough.
+    pub(crate) fn reset(&mut self, len: usize) {
+        let padded = (len * Self::PARTS).next_multiple_of(Self::REALS_PER_LINE);
+        match self.store.get_mut(self.start..self.start + padded) {
+            Some(lines) => {
+                lines.fill(T::Real::zero());
+                (self.len, self.padded) = (len, padded);
+            }
+            None => *self = Self::new(len),
+        }
+    }
+
     pub(crate) fn from_slice(values: &[T]) -> Self {
         let mut buffer = Self::new(values.len());
         buffer.copy_from_slice(values);
@@ -42,15 +54,8 @@ impl<T: Scalar> Buffer<T> {
     #[inline(always)]
     #[allow(unsafe_code, reason = "checking this at each use slows a step of 31 unknowns")]
     pub(crate) fn padded(&self) -> &[T::Real] {
-        // SAFETY: `new` checked this range, and neither it nor the store's length ever changes.
+        // SAFETY: `new` or `reset` checked this range, and the store's length never changes.
         unsafe { self.store.get_unchecked(self.start..self.start + self.padded) }
-    }
-
-    /// `count` of the [`padded`](Self::padded) numbers from `at` on, with a single bounds check.
-    #[inline(always)]
-    pub(super) fn reals(&self, at: usize, count: usize) -> &[T::Real] {
-        debug_assert!(at + count <= self.padded);
-        &self.store[self.start + at..self.start + at + count]
     }
 
     /// The whole lines, as real numbers. Nothing may depend on what is written to the padding.

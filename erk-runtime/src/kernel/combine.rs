@@ -1,9 +1,9 @@
-//! Linear combinations in one pass.
+//! The one kernel for Σ weight·v.
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-use super::Buffer;
+use super::buffer::Buffer;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar, real};
@@ -16,12 +16,12 @@ const SHORT_FILL: usize = 64;
 /// out = 0.
 #[inline(always)]
 pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
-    let (out, zero) = (out.padded_mut(), real::<T>(0.0));
+    let out = out.padded_mut();
     if out.len() > SHORT_FILL {
-        return out.fill(zero);
+        return bytemuck::fill_zeroes(out);
     }
     for chunk in out.as_chunks_mut::<CHUNK>().0 {
-        *chunk = [zero; CHUNK];
+        *chunk = Zeroable::zeroed();
         // Keeps the compiler from calling `memset`.
         std::hint::black_box(());
     }
@@ -30,18 +30,71 @@ pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
 /// out = Σ weight·v.
 #[inline(always)]
 pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
-    precompiled!(T: Scalar, |out, terms| sweep(out, terms), fn(&mut Buffer<T>, &[(f64, &Buffer<T>)]))(
-        out, terms,
+    fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
+        let terms = terms.iter().map(|&(weight, v)| (real::<T>(weight), v.padded()));
+        sum(out.padded_mut(), 0.0, terms);
+    }
+    precompiled!(T: Scalar, combine::<T>, fn(&mut Buffer<T>, &[(f64, &Buffer<T>)]))(out, terms);
+}
+
+/// out ← keep·out + Σ weight·vector, over as many vectors as there are weights.
+pub(crate) fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
+    fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
+        let terms = weights.iter().zip(vectors).map(|(&weight, v)| (weight, cast_slice(v)));
+        sum(cast_slice_mut(out), keep, terms);
+    }
+    precompiled!(T: Scalar, accumulate::<T>, fn(&mut [T], f64, &[T], &[&[T]]))(
+        out, keep, weights, vectors,
     );
 }
 
-impl<T: Scalar> Formula<T> for &[(f64, &Buffer<T>)] {
+/// out ← keep·out + Σ weight·v in one pass, for vectors of `T` seen as real numbers. If `keep` is
+/// zero, `out` is not read. Each type of `terms` compiles the kernel again.
+#[inline(always)]
+pub(super) fn sum<'a, T: Scalar>(
+    out: &mut [T::Real],
+    keep: f64,
+    terms: impl ExactSizeIterator<Item = (T, &'a [T::Real])> + Clone + Sync,
+) {
+    sweep::<T>(out, &Sum { keep, terms });
+}
+
+struct Sum<Terms> {
+    keep: f64,
+    terms: Terms,
+}
+
+impl<'a, T: Scalar, Terms> Formula<T> for Sum<Terms>
+where
+    Terms: ExactSizeIterator<Item = (T, &'a [T::Real])> + Clone + Sync,
+{
+    const WHOLE_LINES: bool = false;
+
     #[inline(always)]
-    fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W> {
+    fn streams(&self) -> usize {
+        self.terms.len()
+    }
+
+    #[inline(always)]
+    fn block<S: Simd, const W: usize>(
+        &self,
+        simd: S,
+        at: usize,
+        old: &[T::Real],
+    ) -> Block<T, S, W> {
         let mut sum = [Zeroable::zeroed(); W];
-        let len = size_of_val(&sum) / size_of::<T::Real>();
-        for &(weight, v) in self {
-            add_multiple::<T, S>(simd, &mut sum, real::<T>(weight), v.reals(at, len));
+        if self.keep != 0.0 {
+            add_multiple::<T, S>(simd, &mut sum, real::<T>(self.keep), old);
+        }
+        for (weight, v) in self.terms.clone() {
+            let v = &v[at..at + old.len()];
+            if T::COMPLEX && weight.widen().im != 0.0 {
+                for (sum, &v) in sum.iter_mut().zip(cast_slice(v)) {
+                    *sum = T::lanes_mul_add(simd, weight.splat(simd), v, *sum);
+                }
+            } else {
+                add_multiple::<T, S>(simd, &mut sum, real::<T>(weight.widen().re), v);
+            }
         }
         sum
     }
@@ -66,15 +119,21 @@ mod tests {
     use num_complex::Complex;
 
     use super::*;
-    use crate::kernel::sweep::testing::{check, sample, sizes};
+    use crate::kernel::sweep::testing::{OLD, check, sample, sizes};
 
     fn matches_the_plain_sum<T: Scalar>() {
         for (n, count) in sizes().flat_map(|n| [1, 2, 5, 30].map(|count| (n, count))) {
             let vectors: Vec<_> = (0..count).map(|seed| sample::<T>(n, seed)).collect();
-            let terms: Vec<_> = (1..).map(|j| 1.0 / f64::from(j)).zip(&vectors).collect();
+            // Every other weight is real.
+            let weight =
+                |j: i32| T::narrow(Complex::new(0.6, 0.8 * f64::from(j % 2)) / f64::from(j));
+            let terms: Vec<_> = (1..).map(weight).zip(&vectors).collect();
+            let old = sample::<T>(n, OLD);
+            let entry = |i: usize| terms.iter().map(move |(w, v)| w.widen() * v[i].widen());
             let expected: Vec<_> =
-                (0..n).map(|i| terms.iter().map(|(w, v)| w * v[i].widen()).sum()).collect();
-            check(&terms[..], &expected, 16.0 * T::EPS);
+                (0..n).map(|i| entry(i).sum::<Complex<f64>>() - 0.5 * old[i].widen()).collect();
+            let terms = terms.iter().map(|&(weight, v)| (weight, cast_slice(v)));
+            check::<T, _>(Sum { keep: -0.5, terms }, &expected, 16.0 * T::EPS);
         }
     }
 

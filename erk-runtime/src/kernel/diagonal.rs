@@ -4,11 +4,11 @@ use bytemuck::{Zeroable, bytes_of_mut, cast, cast_slice, cast_slice_mut};
 use num_traits::Float;
 use pulp::Simd;
 
-use super::Buffer;
-use super::buffer::LINE;
+use super::buffer::{Buffer, LINE};
 use super::combine::add_multiple;
 use super::prefetch::prefetch;
 use super::sweep::{Block, Formula, Reals, sweep};
+use crate::precompiled::precompiled;
 use crate::scalar::{Element, Real, Scalar, real};
 use crate::term::{I, PerTerm, Term};
 
@@ -36,7 +36,11 @@ impl<T: Scalar> Diagonals<T> {
             return Self::Complex(vec![Buffer::from_slice(entries)]);
         }
         let line = LINE / size_of::<T::Real>();
-        let woven = |i: usize| i / line * line + 2 * i % line + 2 * i / line % 2;
+        // The first half of a line's entries go to its even places, the second to its odd ones.
+        let woven = |i: usize| {
+            let (start, place, half) = (i - i % line, i % line, line / 2);
+            start + 2 * (place % half) + place / half
+        };
         let mut table = Buffer::new(entries.len().next_multiple_of(line));
         for (i, entry) in entries.iter().enumerate() {
             table[if T::COMPLEX { woven(i) } else { i }] = real::<T>(entry.widen().re);
@@ -49,10 +53,19 @@ impl<T: Scalar> Diagonals<T> {
     /// A damped mode would otherwise sink to the smallest subnormal number and, rounding up, stay
     /// there, where many processors take a hundred times as long over every product.
     pub(crate) fn apply(&self, out: &mut Buffer<T>, terms: &[Term<'_, Buffer<T>>]) {
+        precompiled!(
+            T: Scalar,
+            Diagonals::<T>::stage,
+            fn(&Diagonals<T>, &mut Buffer<T>, &[Term<'_, Buffer<T>>])
+        )(self, out, terms);
+    }
+
+    fn stage(&self, out: &mut Buffer<T>, terms: &[Term<'_, Buffer<T>>]) {
+        let out = out.padded_mut();
         match self {
-            Self::Real(tables) => sweep(out, Stage::<_, false>(&products(tables, terms))),
+            Self::Real(tables) => sweep::<T>(out, &Stage::<_, false>(&products(tables, terms))),
             Self::Complex(tables) if T::COMPLEX => {
-                sweep(out, Stage::<_, true>(&products(tables, terms)));
+                sweep::<T>(out, &Stage::<_, true>(&products(tables, terms)));
             }
             Self::Complex(_) => unreachable!("a real state has real tables"),
         }
@@ -90,12 +103,18 @@ fn products<'a, T: Scalar, E: Scalar<Real = T::Real>>(
 }
 
 /// The sum of products whose tables are complex if `COMPLEX`.
-#[derive(Clone, Copy)]
 struct Stage<'a, R, const COMPLEX: bool>(&'a [Product<'a, R>]);
 
 impl<T: Scalar, const COMPLEX: bool> Formula<T> for Stage<'_, T::Real, COMPLEX> {
+    const WHOLE_LINES: bool = true;
+
     #[inline(always)]
-    fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W> {
+    fn streams(&self) -> usize {
+        2 * self.0.len()
+    }
+
+    #[inline(always)]
+    fn block<S: Simd, const W: usize>(&self, simd: S, at: usize, _: &[T::Real]) -> Block<T, S, W> {
         let mut sum: Block<T, S, W> = [Zeroable::zeroed(); W];
         let len = size_of_val(&sum) / size_of::<T::Real>();
         for &Product { weight, table, v } in self.0 {
@@ -155,14 +174,17 @@ fn unweave<T: Scalar, S: Simd, const W: usize>(
 ) -> Block<T, S, W> {
     let mut block: Block<T, S, W> = [Zeroable::zeroed(); W];
     let line = LINE / size_of::<T::Real>();
-    let (lines, per_line) = (size_of_val(&block) / LINE, LINE / size_of::<T::Lanes<S>>());
+    let (lines, registers_per_line) = (size_of_val(&block) / LINE, LINE / size_of::<T::Lanes<S>>());
+    // Line k of the state has its entries in line k/2 of the table, at the places of parity k % 2.
+    let first_line = at / line;
     // Blocks come in falling sizes, so only those of one line, at the longest, start on odd lines.
-    let odd = if size_of::<Block<T, S, 8>>() == LINE { at / line % 2 } else { 0 };
-    let first = at / (2 * line) * line;
-    let woven: &[T::Lanes<S>] = cast_slice(&table[first..first + lines.div_ceil(2) * line]);
+    let first_parity = if size_of::<Block<T, S, 8>>() == LINE { first_line % 2 } else { 0 };
+    let start = first_line / 2 * line;
+    let woven: &[T::Lanes<S>] = cast_slice(&table[start..start + lines.div_ceil(2) * line]);
     for (register, lanes) in block.iter_mut().enumerate() {
-        let (number, place) = (register / per_line + odd, register % per_line);
-        *lanes = double::<T, S>(simd, woven[number / 2 * per_line + place], number % 2);
+        let (k, place) =
+            (first_parity + register / registers_per_line, register % registers_per_line);
+        *lanes = double::<T, S>(simd, woven[k / 2 * registers_per_line + place], k % 2);
     }
     block
 }
@@ -212,10 +234,10 @@ mod tests {
     ) {
         match diagonals {
             Diagonals::Real(tables) => {
-                check::<T>(Stage::<_, false>(&products(tables, terms)), expected, tolerance);
+                check::<T, _>(Stage::<_, false>(&products(tables, terms)), expected, tolerance);
             }
             Diagonals::Complex(tables) => {
-                check::<T>(Stage::<_, true>(&products(tables, terms)), expected, tolerance);
+                check::<T, _>(Stage::<_, true>(&products(tables, terms)), expected, tolerance);
             }
         }
     }

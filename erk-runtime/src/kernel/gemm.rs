@@ -21,8 +21,8 @@ const UNROLL: usize = 4;
 const DEPTH: usize = 512;
 /// The reals of the left factor that are to stay in L2.
 const BLOCK: usize = 24 << 10;
-/// The rows from which threads pay: a smaller product is over before a sleeping thread wakes.
-const PARALLEL_ROWS: usize = 192;
+/// The multiply–adds of a product in a nanosecond.
+const RATE: usize = 18;
 /// The columns that a thread takes at a time.
 const JOB_COLUMNS: usize = 6 * Shape::COLUMNS;
 
@@ -35,6 +35,12 @@ pub(crate) struct Factor {
 impl Factor {
     pub fn new(shape: Shape) -> Self {
         Self { shape, panels: Buffer::new(shape.stride() * shape.rows()) }
+    }
+
+    /// Takes another shape, in the memory that it has if that is enough.
+    pub fn reset(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.panels.reset(shape.stride() * shape.rows());
     }
 
     /// Becomes `matrix` plus 1 at each place of the diagonal where `ones` is set.
@@ -73,7 +79,7 @@ impl Factor {
                 }
             }
         };
-        match threads::count(self.shape.rows() >= PARALLEL_ROWS) {
+        match threads::for_cost(self.shape.rows().pow(2) * self.shape.n / RATE) {
             1 => columns(0, &mut out.reals),
             count => {
                 let len = JOB_COLUMNS * self.shape.stride();

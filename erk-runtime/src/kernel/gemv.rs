@@ -8,14 +8,12 @@ use std::iter;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_traits::One;
-use pulp::{Simd, WithSimd};
 
+use super::combine::sum;
 use super::panel::{self, Kernel, Panel, SUMS};
 use super::{Buffer, Shape, Square, threads};
-use crate::scalar::{Element, Real, Scalar, real};
-
-/// The bytes of a matrix from which threads pay.
-const PARALLEL_BYTES: usize = 2 << 20;
+use crate::scalar::{Element, Scalar, real};
+use crate::term::Term;
 
 /// A matrix laid out for products with vectors of `T`.
 #[derive(Debug)]
@@ -125,7 +123,7 @@ impl<T: Scalar> Packed<T> {
             Some(Panel { entries, weight, v, add, sums })
         });
         let multiply = |mut panel| self.multiply_panel(kernels, &mut panel);
-        match threads::count(self.bytes() >= PARALLEL_BYTES) {
+        match threads::for_cost(threads::pass(self.bytes())) {
             1 => jobs.for_each(multiply),
             count => threads::for_each(count, jobs, multiply),
         }
@@ -157,21 +155,22 @@ impl<T: Scalar> Work<T> {
 
     /// out = Σ weight·matrices[index]·v, with at least one matrix; an index beyond them stands for
     /// the identity. Terms with one index are adjacent, and the identity is last.
-    pub fn apply(
+    #[inline(always)]
+    pub fn apply<V: Operand<T> + ?Sized>(
         &mut self,
         matrices: &[Packed<T>],
-        mut terms: &[(usize, f64, &[T::Real])],
+        mut terms: &[Term<'_, V>],
         out: &mut Buffer<T>,
     ) {
         let first = &matrices[terms[0].0];
-        let (isa, mut add) = (first.shape.isa, false);
+        let mut add = false;
         while let Some(matrix) = terms.first().and_then(|term| matrices.get(term.0)) {
             let count = terms.iter().take_while(|term| term.0 == terms[0].0).count();
             let (group, rest) = terms.split_at(count);
             let (weight, v) = if let [(_, weight, v)] = group {
-                (real::<T>(*weight), *v)
+                (real::<T>(*weight), v.reals())
             } else {
-                isa.run(Gather { out: self.input.padded_mut(), terms: group, add: false });
+                gather(&mut self.input, 0.0, group);
                 (T::Real::one(), self.input.padded())
             };
             let sums = if T::COMPLEX { &mut self.halves } else { out.padded_mut() };
@@ -180,7 +179,7 @@ impl<T: Scalar> Work<T> {
         }
         self.finish(first, out);
         if !terms.is_empty() {
-            isa.run(Gather { out: out.padded_mut(), terms, add: true });
+            gather(out, 1.0, terms);
         }
     }
 
@@ -201,45 +200,33 @@ impl<T: Scalar> Work<T> {
     }
 }
 
-/// out = Σ weight·v, or += if `add` is set, for any number of vectors that need no padding.
-struct Gather<'a, R> {
-    out: &'a mut [R],
-    terms: &'a [(usize, f64, &'a [R])],
-    add: bool,
+/// A vector that a packed matrix multiplies.
+pub(crate) trait Operand<T: Scalar>: Sync {
+    /// Its real numbers, with its padding if it has any.
+    fn reals(&self) -> &[T::Real];
 }
 
-impl<R: Real> Gather<'_, R> {
-    /// Fills whole blocks of `B` registers from real `at` on, and returns where it stopped.
+impl<T: Scalar> Operand<T> for Buffer<T> {
     #[inline(always)]
-    fn blocks<S: Simd, const B: usize>(&mut self, simd: S, mut at: usize) -> usize {
-        let width = B * size_of::<R::Lanes<S>>() / size_of::<R>();
-        while at + width <= self.terms[0].2.len() {
-            let mut sums = [R::zero().splat(simd); B];
-            for (_, weight, v) in self.terms {
-                let (weight, v) = (real::<R>(*weight).splat(simd), cast_slice(&v[at..at + width]));
-                for i in 0..B {
-                    sums[i] = R::lanes_mul_add(simd, weight, v[i], sums[i]);
-                }
-            }
-            let out = cast_slice_mut(&mut self.out[at..at + width]);
-            for i in 0..B {
-                out[i] = if self.add { R::lanes_add(simd, out[i], sums[i]) } else { sums[i] };
-            }
-            at += width;
-        }
-        at
+    fn reals(&self) -> &[T::Real] {
+        self.padded()
     }
 }
 
-impl<R: Real> WithSimd for Gather<'_, R> {
-    type Output = ();
-
+impl<T: Scalar> Operand<T> for [T] {
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let at = self.blocks::<S, SUMS>(simd, 0);
-        let at = self.blocks::<S, 4>(simd, at);
-        let at = self.blocks::<S, 2>(simd, at);
-        let at = self.blocks::<S, 1>(simd, at);
-        self.blocks::<_, 1>(pulp::Scalar, at);
+    fn reals(&self) -> &[T::Real] {
+        cast_slice(self)
     }
+}
+
+/// out ← keep·out + Σ weight·v.
+#[inline(always)]
+fn gather<T: Scalar, V: Operand<T> + ?Sized>(
+    out: &mut Buffer<T>,
+    keep: f64,
+    terms: &[Term<'_, V>],
+) {
+    let out = &mut out.padded_mut()[..terms[0].2.reals().len()];
+    sum(out, keep, terms.iter().map(|&(_, weight, v)| (real::<T>(weight), v.reals())));
 }

@@ -1,4 +1,5 @@
-//! The instruction set that a matrix is packed for, chosen once so that layout and kernel agree.
+//! The one way to run code for the machine's instruction set. A packed matrix keeps the one that
+//! it was laid out for.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -14,7 +15,12 @@ pub(crate) enum Isa {
 }
 
 impl Isa {
+    #[inline(always)]
     pub fn best() -> Self {
+        // With relaxed SIMD, pulp 0.22 puts the operands of a complex multiply–add in the wrong order.
+        #[cfg(target_arch = "wasm32")]
+        return Self::Native(pulp::wasm::Simd128::try_new().map_or(Arch::Scalar, Arch::Simd128));
+        #[cfg(not(target_arch = "wasm32"))]
         Self::Native(Arch::new())
     }
 
@@ -31,7 +37,15 @@ impl Isa {
     #[inline(always)]
     pub fn run<K: WithSimd>(self, kernel: K) -> K::Output {
         match self {
-            Self::Native(arch) => arch.dispatch(kernel),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Native(Arch::V4(simd)) => Simd::vectorize(simd, kernel),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Native(Arch::V3(simd)) => Simd::vectorize(simd, kernel),
+            #[cfg(target_arch = "aarch64")]
+            Self::Native(Arch::Neon(simd)) => Simd::vectorize(simd, kernel),
+            #[cfg(target_arch = "wasm32")]
+            Self::Native(Arch::Simd128(simd)) => Simd::vectorize(simd, kernel),
+            Self::Native(_) => run_portably(kernel),
             #[cfg(test)]
             Self::Wide => kernel.with_simd(pulp::Scalar512b),
         }
@@ -50,4 +64,19 @@ impl Isa {
         let (single, double) = self.run(Lanes);
         if size_of::<R>() == size_of::<f32>() { single } else { double }
     }
+}
+
+/// Out of line, so that the other instruction sets do not pay for its stack frame.
+#[inline(never)]
+fn run_portably<K: WithSimd>(kernel: K) -> K::Output {
+    kernel.with_simd(pulp::Scalar)
+}
+
+/// [`Isa::run`] for a closure, which must be `#[inline(always)]`, on the best instruction set.
+///
+/// The bound matters: without it a closure may be `Fn`, and is called through a shim that is not
+/// inlined.
+#[inline(always)]
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    Isa::best().run(work)
 }

@@ -1,4 +1,5 @@
-//! The loops that the time goes into.
+//! The loops that the time goes into. Those that a user's crate calls are compiled here, once for
+//! each scalar type.
 
 mod buffer;
 mod combine;
@@ -18,13 +19,13 @@ pub(crate) mod threads;
 pub(crate) mod update;
 
 pub use buffer::Buffer;
-pub(crate) use combine::{clear, combine};
+pub(crate) use combine::{accumulate, clear, combine};
 pub(crate) use diagonal::Diagonals;
 pub(crate) use gemm::Factor;
 #[cfg(test)]
 pub(crate) use gemm::PRODUCTS;
 pub(crate) use gemv::{Packed, Work};
-pub(crate) use isa::Isa;
+pub(crate) use isa::{Isa, vectorised};
 #[cfg(feature = "sparse")]
 pub(crate) use sparse::Sliced;
 pub(crate) use square::{Shape, Square};

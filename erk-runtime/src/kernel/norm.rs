@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use num_complex::Complex;
-use num_traits::Float;
 
+use super::isa::vectorised;
 use super::split;
-use super::update::vectorised;
-use crate::scalar::Scalar;
+use crate::precompiled::precompiled;
+use crate::scalar::{Real, Scalar};
 
 /// Up to this length a loop is inlined: choosing an instruction set would cost more than it saves.
 const SHORT: usize = 8;
@@ -26,23 +26,25 @@ const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// Reduces `0..len` by the loop `$body` over each `$range` of it. This is a macro because a
-/// closure cannot be relied on to be inlined into the code for each instruction set.
+/// Reduces the indices of `$v` by the loop `$body` over each `$range` of them, which reads
+/// `$streams` vectors. This is a macro because a closure cannot be relied on to be inlined into the
+/// code for each instruction set.
 macro_rules! reduce {
-    ($len:expr, $merge:expr, |$range:ident| $body:expr) => {
-        if $len <= SHORT {
-            let $range = 0..$len;
-            $body
-        } else {
-            let piece = move |$range: Range<usize>| {
-                vectorised(
-                    #[inline(always)]
-                    move || $body,
-                )
-            };
-            split::reduce($len, &piece, $merge)
-        }
-    };
+    ($v:expr, $streams:expr, $merge:expr, |$range:ident| $body:expr) => {{
+        let piece = move |$range: Range<usize>| {
+            vectorised(
+                #[inline(always)]
+                move || $body,
+            )
+        };
+        split::reduce(($v.len(), $streams * width($v)), piece, $merge)
+    }};
+}
+
+/// The bytes of a component.
+#[inline(always)]
+fn width<T>(_: &[T]) -> usize {
+    size_of::<T>()
 }
 
 #[inline(always)]
@@ -87,30 +89,40 @@ fn is_finite<T: Scalar>(x: T) -> bool {
 /// Whether no component is infinite or NaN.
 #[inline(always)]
 pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
-    reduce!(v.len(), |a, b| a & b, |range| finite(&v[range]))
-}
-
-#[inline(always)]
-fn finite<T: Scalar>(v: &[T]) -> bool {
-    let mut finite = true;
-    for x in parts(v) {
-        finite &= x.abs() < T::Real::infinity();
+    fn long<R: Real>(v: &[R]) -> bool {
+        reduce!(v, 1, |a, b| a & b, |range| finite(&v[range]))
     }
-    finite
+    #[inline(always)]
+    fn finite<R: Real>(v: &[R]) -> bool {
+        let mut finite = true;
+        for x in v {
+            finite &= x.abs() < R::infinity();
+        }
+        finite
+    }
+    if v.len() <= SHORT {
+        return finite(parts(v));
+    }
+    precompiled!(T: Scalar, |v| long(parts(v)), fn(&[T]) -> bool)(v)
 }
 
 /// The largest real or imaginary part in absolute value; not finite if `v` is not.
 #[inline]
 pub(crate) fn max_part<T: Scalar>(v: &[T]) -> f64 {
+    fn long<R: Real>(v: &[R]) -> i64 {
+        reduce!(v, 1, i64::max, |range| bits(&v[range]))
+    }
     // Numbers without a sign are ordered as their bits are, and a maximum of integers vectorises.
-    let bits = reduce!(v.len(), i64::max, |range| {
+    #[inline(always)]
+    fn bits<R: Real>(v: &[R]) -> i64 {
         let mut max = 0;
-        for &x in parts(&v[range]) {
+        for &x in v {
             max = max.max(wide(x).abs().to_bits() as i64);
         }
         max
-    });
-    f64::from_bits(bits as u64)
+    }
+    let long = precompiled!(T: Scalar, |v| long(parts(v)), fn(&[T]) -> i64);
+    f64::from_bits(if v.len() <= SHORT { bits(parts(v)) } else { long(v) } as u64)
 }
 
 /// What a component may be wrong by: atol·scale_i + rtol·|y_i|.
@@ -131,8 +143,13 @@ pub(crate) fn weighted<T: Scalar>(v: &[T], y0: &[T], y1: &[T], tolerance: Tolera
         let ratio = larger(modulus(v) / (atol + rtol * larger_modulus(y0, y1)).abs(), 0.0);
         (if is_finite(v) & is_finite(y1) { ratio } else { f64::INFINITY }).to_bits() as i64
     }
-    let Tolerance { rtol, atol, scales } = tolerance;
-    let bits = reduce!(v.len(), i64::max, |range| {
+    #[inline(always)]
+    fn bits<T: Scalar>(
+        [v, y0, y1]: [&[T]; 3],
+        tolerance: Tolerance<'_>,
+        range: Range<usize>,
+    ) -> i64 {
+        let Tolerance { rtol, atol, scales } = tolerance;
         let states = v[range.clone()].iter().zip(&y0[range.clone()]).zip(&y1[range.clone()]);
         let mut max = 0;
         if let Some(scales) = scales {
@@ -145,8 +162,15 @@ pub(crate) fn weighted<T: Scalar>(v: &[T], y0: &[T], y1: &[T], tolerance: Tolera
             }
         }
         max
-    });
-    f64::from_bits(bits as u64)
+    }
+    fn long<T: Scalar>(states: [&[T]; 3], tolerance: Tolerance<'_>) -> i64 {
+        reduce!(states[0], 3, i64::max, |range| bits(states, tolerance, range))
+    }
+    let (states, n) = ([v, y0, y1], v.len());
+    let long = precompiled!(T: Scalar, long::<T>, fn([&[T]; 3], Tolerance<'_>) -> i64);
+    f64::from_bits(
+        if n <= SHORT { bits(states, tolerance, 0..n) } else { long(states, tolerance) } as u64
+    )
 }
 
 #[inline(always)]
@@ -177,7 +201,7 @@ fn sums<R: Scalar, const FLIP: usize>(a: &[R], b: &[R]) -> [f64; 2] {
 
 /// The real part of Σ conj(a_i)·b_i.
 fn real_inner<R: Scalar>(a: &[R], b: &[R]) -> f64 {
-    reduce!(a.len(), |a, b| a + b, |range| {
+    reduce!(a, 2, |a, b| a + b, |range| {
         let [even, odd] = sums::<R, 0>(&a[range.clone()], &b[range]);
         even + odd
     })
@@ -188,7 +212,7 @@ pub(crate) fn inner<T: Scalar>(a: &[T], b: &[T]) -> Complex<f64> {
     if !T::COMPLEX {
         return real_inner(parts(a), parts(b)).into();
     }
-    reduce!(a.len(), |a, b| a + b, |range| {
+    reduce!(a, 2, |a, b| a + b, |range| {
         let (a, b) = (parts(&a[range.clone()]), parts(&b[range]));
         let ([re_re, im_im], [re_im, im_re]) = (sums::<_, 0>(a, b), sums::<_, 1>(a, b));
         Complex::new(re_re + im_im, re_im - im_re)
@@ -198,7 +222,7 @@ pub(crate) fn inner<T: Scalar>(a: &[T], b: &[T]) -> Complex<f64> {
 /// The inner products of two vectors with `v`, which is read from memory once.
 pub(crate) fn inner_pair<T: Scalar>(pair: [&[T]; 2], v: &[T]) -> [Complex<f64>; 2] {
     let piece = |range: Range<usize>| pair.map(|a| inner(&a[range.clone()], &v[range.clone()]));
-    split::reduce(v.len(), &piece, |a, b| [a[0] + b[0], a[1] + b[1]])
+    split::reduce((v.len(), 3 * width(v)), piece, |a, b| [a[0] + b[0], a[1] + b[1]])
 }
 
 /// The 2-norm; not finite if `v` is not.

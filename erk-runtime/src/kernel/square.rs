@@ -5,8 +5,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use pulp::{Simd, WithSimd};
 
-use super::{Buffer, Isa};
+use super::buffer::Buffer;
+use super::combine::accumulate;
+use super::isa::Isa;
 use crate::scalar::Scalar;
+use crate::term::PerTerm;
 
 /// The size of a [`Square`], and the instruction set that works on it.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +50,12 @@ impl Square {
     pub fn zeros(shape: Shape) -> Self {
         let columns = shape.n.next_multiple_of(Shape::COLUMNS);
         Self { shape, reals: Buffer::new(shape.stride() * columns) }
+    }
+
+    /// Becomes the zero matrix of this `shape`, in the memory that it has if that is enough.
+    pub fn reset(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.reals.reset(shape.stride() * shape.n.next_multiple_of(Shape::COLUMNS));
     }
 
     /// The matrix with these n² entries by columns. It is real if they all are.
@@ -92,6 +101,12 @@ impl Square {
     #[inline(always)]
     pub fn entry(&self, i: usize, j: usize) -> Complex<f64> {
         self.entries()(i, j)
+    }
+
+    /// Sets an entry; a real matrix drops the imaginary part.
+    pub fn set(&mut self, i: usize, j: usize, z: Complex<f64>) {
+        let (stride, parts) = (self.shape.stride(), self.shape.parts);
+        self.reals[j * stride + i * parts..][..parts].copy_from_slice(&[z.re, z.im][..parts]);
     }
 
     /// [`entry`](Self::entry) for many calls, with the layout looked up once.
@@ -152,9 +167,11 @@ impl Square {
     }
 
     /// Becomes Σ weight·matrix, in one pass.
-    pub fn combine<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Square)> + Clone) {
+    pub fn combine<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Square)>) {
         let len = self.shape.stride() * self.shape.n;
-        self.shape.isa.run(Combine { out: &mut self.reals[..len], terms });
+        let (weights, matrices): (PerTerm<_>, PerTerm<_>) =
+            terms.map(|(weight, matrix)| (weight, &*matrix.reals)).unzip();
+        accumulate(&mut self.reals[..len], 0.0, &weights, &matrices);
     }
 }
 
@@ -174,41 +191,5 @@ impl WithSimd for Norm<'_> {
             norm = norm.max(simd.reduce_sum_f64s(sum));
         }
         norm
-    }
-}
-
-struct Combine<'a, Terms> {
-    out: &'a mut [f64],
-    terms: Terms,
-}
-
-impl<'a, Terms: Iterator<Item = (f64, &'a Square)> + Clone> Combine<'_, Terms> {
-    /// Fills whole blocks of `B` registers from register `at` on, and returns where it stopped.
-    #[inline(always)]
-    fn blocks<S: Simd, const B: usize>(&mut self, simd: S, mut at: usize) -> usize {
-        for out in cast_slice_mut::<_, S::f64s>(self.out)[at..].as_chunks_mut::<B>().0 {
-            let mut sums = [simd.splat_f64s(0.0); B];
-            for (weight, matrix) in self.terms.clone() {
-                let weight = simd.splat_f64s(weight);
-                let block = &cast_slice(&matrix.reals)[at..][..B];
-                for i in 0..B {
-                    sums[i] = simd.mul_add_e_f64s(weight, block[i], sums[i]);
-                }
-            }
-            *out = sums;
-            at += B;
-        }
-        at
-    }
-}
-
-impl<'a, Terms: Iterator<Item = (f64, &'a Square)> + Clone> WithSimd for Combine<'_, Terms> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let at = self.blocks::<S, 12>(simd, 0);
-        let at = self.blocks::<S, 4>(simd, at);
-        self.blocks::<S, 1>(simd, at);
     }
 }

@@ -4,14 +4,13 @@
 //! at run time as fast as an unrolled one, and it is compiled once instead of once a stage.
 
 use bytemuck::cast_slice;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::buffer::LINE;
-use super::{Buffer, threads};
+use super::isa::Isa;
+use super::threads;
 use crate::scalar::{Element, Scalar};
 
-/// The size of a state in bytes from which threads pay.
-const PARALLEL_BYTES: usize = 512 << 10;
 /// The bytes that a thread takes at a time.
 const JOB_BYTES: usize = 64 << 10;
 
@@ -22,48 +21,40 @@ pub(super) type Block<T, S, const W: usize> = [<T as Element>::Lanes<S>; W];
 pub(super) type Reals<T, S> = <<T as Element>::Real as Element>::Lanes<S>;
 
 /// A formula for a state, each component of which depends on that component of others.
-pub(super) trait Formula<T: Scalar>: Copy + Sync {
-    /// The block that starts `at` real numbers into the state.
-    fn block<S: Simd, const W: usize>(self, simd: S, at: usize) -> Block<T, S, W>;
+pub(super) trait Formula<T: Scalar>: Sync {
+    /// Whether it is only ever asked for whole cache lines.
+    const WHOLE_LINES: bool;
+
+    /// The number of vectors that it reads.
+    fn streams(&self) -> usize;
+
+    /// The block that starts `at` real numbers into the state, and replaces `old`.
+    fn block<S: Simd, const W: usize>(&self, simd: S, at: usize, old: &[T::Real])
+    -> Block<T, S, W>;
 }
 
 /// Fills `out` by `formula`.
-#[inline(never)]
-pub(super) fn sweep<T: Scalar>(out: &mut Buffer<T>, formula: impl Formula<T>) {
-    let out = out.padded_mut();
-    if cfg!(feature = "parallel") && size_of_val(out) >= PARALLEL_BYTES {
-        sweep_in_parallel(out, formula);
-    } else {
-        sweep_part(out, 0, formula);
-    }
-}
-
-#[inline(never)]
-fn sweep_in_parallel<T: Scalar>(out: &mut [T::Real], formula: impl Formula<T>) {
-    let len = JOB_BYTES / size_of::<T::Real>();
-    let jobs = out.chunks_mut(len).enumerate();
-    threads::for_each(threads::count(true), jobs, |(job, out)| sweep_part(out, job * len, formula));
-}
-
 #[inline(always)]
-fn sweep_part<T: Scalar>(out: &mut [T::Real], start: usize, formula: impl Formula<T>) {
-    match Arch::new() {
-        Arch::Scalar => sweep_portably(out, start, formula),
-        arch => arch.dispatch(Sweep { out, start, formula }),
+pub(super) fn sweep<T: Scalar>(out: &mut [T::Real], formula: &impl Formula<T>) {
+    match threads::for_cost(threads::pass(size_of_val(out) * (formula.streams() + 1))) {
+        1 => Isa::best().run(Sweep { out, start: 0, formula }),
+        threads => sweep_in_parallel(threads, out, formula),
     }
 }
 
-/// Out of line, so that the other instruction sets do not pay for its stack frame.
 #[inline(never)]
-fn sweep_portably<T: Scalar>(out: &mut [T::Real], start: usize, formula: impl Formula<T>) {
-    Sweep { out, start, formula }.with_simd(pulp::Scalar);
+fn sweep_in_parallel<T: Scalar>(threads: usize, out: &mut [T::Real], formula: &impl Formula<T>) {
+    let len = JOB_BYTES / size_of::<T::Real>();
+    threads::for_each(threads, out.chunks_mut(len).enumerate(), |(job, out)| {
+        Isa::best().run(Sweep { out, start: job * len, formula });
+    });
 }
 
-/// Fills the whole cache lines `out`, which lie `start` real numbers into the state.
+/// Fills `out`, which lies `start` real numbers into the state.
 struct Sweep<'a, T: Scalar, F> {
     out: &'a mut [T::Real],
     start: usize,
-    formula: F,
+    formula: &'a F,
 }
 
 impl<T: Scalar, F: Formula<T>> Sweep<'_, T, F> {
@@ -73,7 +64,8 @@ impl<T: Scalar, F: Formula<T>> Sweep<'_, T, F> {
         let len = size_of::<Block<T, S, W>>() / size_of::<T::Real>();
         while self.out.len() >= len {
             let (block, rest) = std::mem::take(&mut self.out).split_at_mut(len);
-            block.copy_from_slice(cast_slice(&self.formula.block::<S, W>(simd, self.start)));
+            let new = self.formula.block::<S, W>(simd, self.start, block);
+            block.copy_from_slice(cast_slice(&new));
             self.out = rest;
             self.start += len;
         }
@@ -85,7 +77,6 @@ impl<T: Scalar, F: Formula<T>> WithSimd for Sweep<'_, T, F> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        // No block need be shorter than a line.
         self.advance::<S, 8>(simd);
         if const { size_of::<Block<T, S, 4>>() >= LINE } {
             self.advance::<S, 4>(simd);
@@ -96,6 +87,9 @@ impl<T: Scalar, F: Formula<T>> WithSimd for Sweep<'_, T, F> {
         if const { size_of::<Block<T, S, 1>>() >= LINE } {
             self.advance::<S, 1>(simd);
         }
+        if const { !F::WHOLE_LINES } {
+            self.advance::<_, 1>(pulp::Scalar);
+        }
     }
 }
 
@@ -104,6 +98,10 @@ pub(super) mod testing {
     use num_complex::Complex;
 
     use super::*;
+    use crate::kernel::Buffer;
+
+    /// The seed of the sample that a checked formula replaces.
+    pub(crate) const OLD: usize = 99;
 
     /// Sizes that leave every kind of tail.
     pub(crate) fn sizes() -> impl Iterator<Item = usize> {
@@ -117,16 +115,21 @@ pub(super) mod testing {
     }
 
     /// Checks `formula` with every instruction set of the machine and every portable width.
-    pub(crate) fn check<T: Scalar>(
-        formula: impl Formula<T>,
+    pub(crate) fn check<T: Scalar, F: Formula<T>>(
+        formula: F,
         expected: &[Complex<f64>],
         tolerance: f64,
     ) {
         let n = expected.len();
         macro_rules! check_with {
             ($simd:expr) => {{
-                let mut out = sample::<T>(n, 99);
-                Simd::vectorize($simd, Sweep { out: out.padded_mut(), start: 0, formula });
+                let mut out = sample::<T>(n, OLD);
+                let reals = if F::WHOLE_LINES {
+                    out.padded_mut()
+                } else {
+                    bytemuck::cast_slice_mut(&mut out)
+                };
+                Simd::vectorize($simd, Sweep { out: reals, start: 0, formula: &formula });
                 for (i, (out, expected)) in out.iter().zip(expected).enumerate() {
                     let error = (out.widen() - expected).norm();
                     assert!(error <= tolerance, "{}: {error:e} at {i} of {n}", stringify!($simd));

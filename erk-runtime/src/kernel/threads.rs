@@ -2,14 +2,23 @@
 //!
 //! Callers cut their work into jobs by its size alone, so results do not depend on the threads.
 
-/// The number of threads to use: those of the current pool if the work is `large`, else one.
+/// The nanoseconds of work from which threads pay: about what a sleeping one takes to wake.
+const WORTH_SHARING: usize = 40_000;
+
+/// The number of threads for work that takes one thread about this long. It is the only rule.
 #[inline(always)]
-pub(crate) fn count(large: bool) -> usize {
-    match large {
+pub(crate) fn for_cost(nanoseconds: usize) -> usize {
+    match nanoseconds >= WORTH_SHARING {
         #[cfg(feature = "parallel")]
         true => rayon::current_num_threads(),
         _ => 1,
     }
+}
+
+/// The nanoseconds of a pass that reads and writes this many bytes.
+#[inline(always)]
+pub(crate) fn pass(bytes: usize) -> usize {
+    bytes / 64
 }
 
 /// Does every job, on one thread for each of the work `spaces`, of which there is at least one.
@@ -36,13 +45,23 @@ fn share_in_pool<Space: Send, Job>(
     jobs: impl Iterator<Item = Job> + Send,
     work: impl Fn(&mut Space, Job) + Sync,
 ) {
-    use std::sync::{Mutex, RwLock, TryLockError};
+    use std::sync::Mutex;
+    use std::sync::atomic::{AtomicUsize, Ordering};
 
-    // Each thread at work holds `busy` for reading, and lets go even if it panics.
-    let (jobs, busy) = (Mutex::new(jobs), RwLock::new(()));
+    /// Counts a thread as at work until it is done, or panics.
+    struct AtWork<'a>(&'a AtomicUsize);
+    impl Drop for AtWork<'_> {
+        fn drop(&mut self) {
+            self.0.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
+
+    // The count only says how long to stay awake; the scope is what waits for the results.
+    let (jobs, at_work) = (Mutex::new(jobs), AtomicUsize::new(0));
     let next = || jobs.lock().ok()?.next();
     let drain = |space: &mut Space| {
-        let _busy = busy.read();
+        at_work.fetch_add(1, Ordering::Relaxed);
+        let _at_work = AtWork(&at_work);
         std::iter::from_fn(next).for_each(|job| work(space, job));
     };
     rayon::in_place_scope(|scope| {
@@ -50,7 +69,7 @@ fn share_in_pool<Space: Send, Job>(
             scope.spawn(|_| drain(space));
         }
         drain(own);
-        while matches!(busy.try_write(), Err(TryLockError::WouldBlock)) {
+        while at_work.load(Ordering::Relaxed) > 0 {
             std::thread::yield_now();
         }
         // Time for the last of them to tell the scope, which would otherwise wait asleep.

@@ -1,20 +1,11 @@
-//! Updates of a vector in place, a tile at a time, so that a sum stays in registers.
+//! A pass of a three-term recurrence, a tile at a time, so that it can be fused with a product.
 
 use num_traits::Zero;
 
-use super::split;
+use super::isa::vectorised;
+use super::split::{self, TILE};
+use crate::precompiled::precompiled;
 use crate::scalar::{Scalar, real};
-
-/// The components in a tile.
-pub(crate) const TILE: usize = 16;
-
-/// Runs `work`, which must be `#[inline(always)]`, compiled for the machine's best instruction set.
-///
-/// The bound matters: without it a closure may be `Fn`, and is called through a shim that is not inlined.
-#[inline(always)]
-pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
 
 /// The `W` components of `v` from `start` on.
 #[inline(always)]
@@ -61,25 +52,6 @@ impl<T: Scalar> Sum<'_, T> {
     }
 }
 
-/// out ← keep·out + Σ weight·vector.
-pub(crate) fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
-    let sum = Sum { keep: real::<T>(keep), weights, vectors };
-    split::for_each(out, &|start, out| {
-        vectorised(
-            #[inline(always)]
-            || {
-                let (tiles, rest) = out.as_chunks_mut::<TILE>();
-                for (i, out) in tiles.iter_mut().enumerate() {
-                    sum.finish(start + i * TILE, [T::zero(); TILE], out);
-                }
-                for (i, out) in (start + tiles.len() * TILE..).zip(rest) {
-                    sum.finish(i, [T::zero()], std::array::from_mut(out));
-                }
-            },
-        );
-    });
-}
-
 /// A term of a three-term recurrence: out ← gain·Mv + shift·v + `sum`.
 pub(crate) struct Update<'a, T: Scalar> {
     pub gain: T::Real,
@@ -108,7 +80,15 @@ impl<T: Scalar> Update<'_, T> {
 
     /// Updates all of `out`, given Mv and v.
     pub(crate) fn apply(&self, product: &[T], v: &[T], out: &mut [T]) {
-        split::for_each(out, &|start, out| {
+        precompiled!(
+            T: Scalar,
+            |update, product, v, out| update.pass(product, v, out),
+            fn(&Update<'_, T>, &[T], &[T], &mut [T])
+        )(self, product, v, out);
+    }
+
+    fn pass(&self, product: &[T], v: &[T], out: &mut [T]) {
+        split::for_each(out, 3 + self.sum.weights.len(), &|start, out| {
             vectorised(
                 #[inline(always)]
                 || {

@@ -1,9 +1,12 @@
 //! How fast the modes of M can decay and turn.
 
+use std::ops::Range;
+
 use num_complex::Complex;
 
 use crate::kernel::norm::modulus;
 use crate::scalar::Scalar;
+use crate::whole::Whole;
 
 /// Cheap upper bounds on the eigenvalues λ of M.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,33 +29,38 @@ impl Rates {
         })
     }
 
-    /// Bendixson's bounds ‖M + M*‖/2 and ‖M − M*‖/2, each by its largest row sum. `row(i)` lists
-    /// the pairs (j, m_ij), with or without the zeros, and `entry(i, j)` is m_ij.
+    /// Bendixson's bounds ‖M + M*‖/2 and ‖M − M*‖/2, each by its largest row sum. The arguments
+    /// are those of `Spectrum::of_rows`.
     pub(crate) fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
-        n: usize,
+        whole: &Whole,
+        rows: Range<usize>,
         row: impl Fn(usize) -> R,
         entry: impl Fn(usize, usize) -> T,
     ) -> Self {
-        let (mut sums, mut trace) = (vec![Self::default(); n], 0.0);
-        for i in 0..n {
-            for (j, value) in row(i).filter(|(_, value)| !value.is_zero()) {
+        let (mut sums, mut trace) = (vec![Self::default(); rows.len()], [0.0]);
+        for i in rows.clone() {
+            for (j, value) in row(i).filter(|(j, value)| !(value.is_zero() && rows.contains(j))) {
                 let (half, mirror) = (value.widen() / 2.0, entry(j, i).widen().conj() / 2.0);
-                let size = modulus(value);
-                sums[i].norm += size;
-                sums[i].damping += modulus(half + mirror);
-                sums[i].rotation += modulus(half - mirror);
-                // Row j will not come across a zero.
-                if mirror == Complex::ZERO {
-                    sums[j].damping += size / 2.0;
-                    sums[j].rotation += size / 2.0;
+                let (size, own) = (modulus(value), &mut sums[i - rows.start]);
+                own.norm += size;
+                own.damping += modulus(half + mirror);
+                own.rotation += modulus(half - mirror);
+                // Row j passes over its zero.
+                if mirror == Complex::ZERO && rows.contains(&j) {
+                    let other = &mut sums[j - rows.start];
+                    other.damping += size / 2.0;
+                    other.rotation += size / 2.0;
                 }
             }
-            trace += entry(i, i).widen().re.abs();
+            trace[0] += entry(i, i).widen().re.abs();
         }
-        let largest = |rate: fn(&Self) -> f64| sums.iter().map(rate).fold(0.0, f64::max);
-        let norm = largest(|sum| sum.norm);
-        let damping = largest(|sum| sum.damping).min(trace).min(norm);
-        Self { norm, damping, rotation: largest(|sum| sum.rotation).min(norm) }
+        let mut largest = sums.iter().fold([0.0; 3], |[norm, damping, rotation], sum| {
+            [sum.norm.max(norm), sum.damping.max(damping), sum.rotation.max(rotation)]
+        });
+        whole.max(&mut largest);
+        whole.sum(&mut trace);
+        let ([norm, damping, rotation], [trace]) = (largest, trace);
+        Self { norm, damping: damping.min(trace).min(norm), rotation: rotation.min(norm) }
     }
 }
 
@@ -61,7 +69,12 @@ mod tests {
     use super::*;
 
     fn rates<T: Scalar>(m: [[T; 2]; 2]) -> [f64; 3] {
-        let rates = Rates::of_rows(2, |i| m[i].into_iter().enumerate(), |i, j| m[i][j]);
+        let rates = Rates::of_rows(
+            &Whole::default(),
+            0..2,
+            |i| m[i].into_iter().enumerate(),
+            |i, j| m[i][j],
+        );
         [rates.norm, rates.damping, rates.rotation]
     }
 

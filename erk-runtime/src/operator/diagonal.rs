@@ -6,7 +6,7 @@ use num_complex::Complex;
 use num_traits::Zero;
 
 use super::eigenvalues::Eigenvalues;
-use super::{Engine, Operator};
+use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
 use crate::kernel::{Buffer, Diagonals};
 use crate::matrix_function::{Rates, Tally};
@@ -44,6 +44,8 @@ impl<R: Zero> Diagonal<Complex<R>> {
         Self::new(entries.into_iter().map(|x| Complex::new(x, R::zero())).collect())
     }
 }
+
+impl<T: Scalar> Sealed for Diagonal<T> {}
 
 impl<T: Scalar> Operator for Diagonal<T> {
     type Scalar = T;

@@ -7,13 +7,14 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::{Buffer, Diagonals, threads};
 use crate::matrix_function::Rates;
 use crate::matrix_function::phi::{Argument, phis};
+use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar};
 use crate::term::{Function, Phi};
 
 /// The number of eigenvalues that a thread tabulates at a time.
 const JOB: usize = 1024;
-/// The number of eigenvalues from which threads pay in tabulating.
-const PARALLEL_LEN: usize = 4 * JOB;
+/// The nanoseconds that the φ functions of one number take.
+const PHI_COST: usize = 30;
 
 /// Finite eigenvalues, at least one.
 #[derive(Debug)]
@@ -30,6 +31,14 @@ impl<T: Scalar> Eigenvalues<T> {
 
     /// Checks the `values`; `name` is what errors call one.
     pub fn new(values: &[T], name: &str) -> Result<Self, Error> {
+        precompiled!(
+            T: Scalar,
+            Eigenvalues::<T>::checked,
+            fn(&[T], &str) -> Result<Eigenvalues<T>, Error>
+        )(values, name)
+    }
+
+    fn checked(values: &[T], name: &str) -> Result<Self, Error> {
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
         if values.is_empty() {
             return invalid(format!("M is empty: it needs at least one {name}"));
@@ -58,16 +67,29 @@ impl<T: Scalar> Eigenvalues<T> {
 
     /// Each of the `functions` of hΛ. Overflow leaves infinities.
     pub fn tabulate(&self, functions: &[Function], h: f64) -> Diagonals<T> {
+        precompiled!(
+            T: Scalar,
+            Eigenvalues::<T>::tables,
+            fn(&Eigenvalues<T>, &[Function], f64) -> Diagonals<T>
+        )(self, functions, h)
+    }
+
+    fn tables(&self, functions: &[Function], h: f64) -> Diagonals<T> {
         let nodes = Node::all(functions);
         match &self.diagonal {
             Diagonals::Real(values) => {
-                Diagonals::Real(tabulate(&values[0], functions.len(), &nodes, h, |z| z.re))
+                Diagonals::Real(tabulate(&values[0], functions.len(), &nodes, h, real_part))
             }
-            Diagonals::Complex(values) => {
+            Diagonals::Complex(values) if T::COMPLEX => {
                 Diagonals::Complex(tabulate(&values[0], functions.len(), &nodes, h, |z| z))
             }
+            Diagonals::Complex(_) => unreachable!("a real state has real eigenvalues"),
         }
     }
+}
+
+fn real_part(z: Complex<f64>) -> f64 {
+    z.re
 }
 
 /// The terms that one evaluation of φ₀ … φ_top serves, each with the index of its function.
@@ -104,20 +126,24 @@ fn tabulate<E: Scalar, Z: Argument>(
     let mut pieces: Vec<_> = tables.iter_mut().map(|table| table.chunks_mut(JOB)).collect();
     let jobs = (values.chunks(JOB))
         .map(|values| (values, pieces.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()));
-    threads::for_each(threads::count(values.len() >= PARALLEL_LEN), jobs, |(values, mut out)| {
-        let mut sums = vec![Z::from(0.0); count];
-        for (i, value) in values.iter().enumerate() {
-            for node in nodes {
-                let phi = phis(argument(value.widen() * (node.node * h)), node.top);
-                for &(function, Phi { k, weight, .. }) in &node.terms {
-                    sums[function] = sums[function] + phi[k] * weight;
+    threads::for_each(
+        threads::for_cost(values.len() * nodes.len() * PHI_COST),
+        jobs,
+        |(values, mut out)| {
+            let mut sums = vec![Z::from(0.0); count];
+            for (i, value) in values.iter().enumerate() {
+                for node in nodes {
+                    let phi = phis(argument(value.widen() * (node.node * h)), node.top);
+                    for &(function, Phi { k, weight, .. }) in &node.terms {
+                        sums[function] = sums[function] + phi[k] * weight;
+                    }
+                }
+                for (out, sum) in out.iter_mut().zip(&mut sums) {
+                    out[i] = without_subnormals(std::mem::replace(sum, Z::from(0.0)).into());
                 }
             }
-            for (out, sum) in out.iter_mut().zip(&mut sums) {
-                out[i] = without_subnormals(std::mem::replace(sum, Z::from(0.0)).into());
-            }
-        }
-    });
+        },
+    );
     tables
 }
 

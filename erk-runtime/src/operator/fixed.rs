@@ -9,12 +9,14 @@ use nalgebra::SMatrix;
 use num_complex::Complex;
 
 use super::dense::{Matrix, rungs};
-use super::{Engine, Operator};
+use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
 use crate::kernel::{Buffer, Isa, Packed, Square};
 use crate::matrix_function::{Rates, Tally};
 use crate::scalar::{Scalar, real};
 use crate::term::{Function, I, PerTerm, Term};
+
+impl<T: Scalar, const N: usize, const C: usize> Sealed for SMatrix<T, N, C> {}
 
 impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
     type Scalar = T;
@@ -60,7 +62,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
     }
 
     fn rates(&mut self) -> Rates {
-        self.dense.rates()
+        self.dense.spectrum().rates()
     }
 
     fn rungs(&self) -> u32 {
@@ -107,7 +109,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
             *out = sum.total.unwrap_or([T::zero(); N]);
         } else {
             let terms: PerTerm<_> =
-                terms.iter().map(|&(index, weight, v)| (index, weight, cast_slice(v))).collect();
+                terms.iter().map(|&(index, weight, v)| (index, weight, &v[..])).collect();
             self.dense.work.apply(&tables.packed, &terms, &mut self.out);
             out.copy_from_slice(&self.out);
         }

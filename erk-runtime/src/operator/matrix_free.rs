@@ -3,11 +3,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::Operator;
-use super::check::check_entries;
-use super::unformed::{self, Unformed};
+use super::check::check_shape;
+use super::engine::{Operator, Sealed};
+use super::unformed::Unformed;
 use crate::error::{Error, ErrorKind};
-use crate::kernel::Buffer;
+use crate::kernel::{Buffer, clear};
 use crate::matrix_function::action::{Axis, Interval, Product, Spectrum};
 use crate::scalar::Scalar;
 
@@ -65,13 +65,15 @@ impl<T, P> fmt::Debug for MatrixFree<T, P> {
     }
 }
 
+impl<T, P> Sealed for MatrixFree<T, P> {}
+
 impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
     type Scalar = T;
-    type Engine = Unformed<T, Closure<T, P>>;
+    type Engine = Unformed<Closure<T, P>>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
-        check_entries::<T>((self.n, self.n), [])?;
+        check_shape((self.n, self.n))?;
         if let Some(Interval { low, high }) = self.bounds {
             if low.partial_cmp(&high).is_none_or(|order| order.is_gt()) {
                 return invalid(format!("the spectral bounds [{low}, {high}] are not an interval"));
@@ -81,7 +83,7 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
             }
         }
         let spectrum = Spectrum::hinted(self.axis, self.bounds);
-        unformed::engine(Closure(self), spectrum)
+        Unformed::new(Closure(self), spectrum)
     }
 }
 
@@ -97,7 +99,7 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> Product for Closure<T, P> {
     }
 
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
-        out.fill(T::zero());
+        clear(out);
         (self.0.product)(v, out);
     }
 }

@@ -4,23 +4,37 @@ use std::sync::Arc;
 
 use nalgebra_sparse::CsrMatrix;
 
-use super::Operator;
 use super::check::check_entries;
-use super::unformed::{self, Unformed};
+use super::engine::{Operator, Sealed};
+use super::unformed::Unformed;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::update::{Sum, Update};
 use crate::kernel::{Buffer, Sliced};
 use crate::matrix_function::action::{Product, Recurrence, Spectrum};
+use crate::precompiled::precompiled;
 use crate::scalar::{Scalar, real};
+use crate::whole::Whole;
+
+impl<T: Scalar> Sealed for CsrMatrix<T> {}
 
 impl<T: Scalar> Operator for CsrMatrix<T> {
     type Scalar = T;
-    type Engine = Unformed<T, Sparse<T>>;
+    type Engine = Unformed<Sparse<T>>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
-        let n = self.nrows();
-        let (starts, columns, values) = self.csr_data();
-        check_entries((n, self.ncols()), self.triplet_iter().map(|(i, j, &x)| (i, j, x)))?;
+        precompiled!(
+            T: Scalar,
+            Sparse::<T>::engine,
+            fn(CsrMatrix<T>) -> Result<Unformed<Sparse<T>>, Error>
+        )(self)
+    }
+}
+
+impl<T: Scalar> Sparse<T> {
+    fn engine(m: CsrMatrix<T>) -> Result<Unformed<Self>, Error> {
+        let n = m.nrows();
+        let (starts, columns, values) = m.csr_data();
+        check_entries((n, m.ncols()), m.triplet_iter().map(|(i, j, &x)| (i, j, x)))?;
         if u32::try_from(n.max(values.len())).is_err() {
             let message = format!("a sparse M may have at most {} rows and entries", u32::MAX);
             return Err(Error::new(ErrorKind::InvalidOperator, message));
@@ -35,7 +49,8 @@ impl<T: Scalar> Operator for CsrMatrix<T> {
         } else {
             Entries::Real(Sliced::new(n, |i| row(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
         };
-        unformed::engine(Sparse { n, entries: Arc::new(entries) }, Spectrum::of_rows(n, row, entry))
+        let spectrum = Spectrum::of_rows(&Whole::default(), 0..n, row, entry);
+        Unformed::new(Self { n, entries: Arc::new(entries) }, spectrum)
     }
 }
 
@@ -50,6 +65,23 @@ pub struct Sparse<T: Scalar> {
 enum Entries<T: Scalar> {
     Real(Sliced<T::Real>),
     Complex(Sliced<T>),
+}
+
+impl<T: Scalar> Entries<T> {
+    fn update(&self, update: &Update<'_, T>, v: &[T], out: &mut [T]) {
+        match self {
+            Self::Complex(m) => m.update(update, v, out),
+            Self::Real(m) => m.update(update, v, out),
+        }
+    }
+
+    fn recur(&self, recurrence: &Recurrence<'_, T>, pair: [&mut [T]; 2]) {
+        let (passes, update) = (recurrence.passes(), |pass| recurrence.update(pass));
+        match self {
+            Self::Complex(m) => m.recur(passes, &update, pair),
+            Self::Real(m) => m.recur(passes, &update, pair),
+        }
+    }
 }
 
 impl<T: Scalar> Product for Sparse<T> {
@@ -71,10 +103,12 @@ impl<T: Scalar> Product for Sparse<T> {
     ) {
         let sum = Sum { keep: real::<T>(0.0), weights, vectors };
         let update = Update { gain: real::<T>(gain), shift: T::zero(), sum };
-        match &*self.entries {
-            Entries::Real(m) => m.update(&update, v, out),
-            Entries::Complex(m) => m.update(&update, v, out),
-        }
+        precompiled!(T: Scalar, Entries::<T>::update, fn(&Entries<T>, &Update<'_, T>, &[T], &mut [T]))(
+            &self.entries,
+            &update,
+            v,
+            out,
+        );
     }
 
     fn recur(
@@ -83,10 +117,10 @@ impl<T: Scalar> Product for Sparse<T> {
         [v, out]: [&mut Buffer<T>; 2],
         _: &mut Buffer<T>,
     ) {
-        let (passes, update) = (recurrence.passes(), |pass| recurrence.update(pass));
-        match &*self.entries {
-            Entries::Real(m) => m.recur(passes, &update, [v, out]),
-            Entries::Complex(m) => m.recur(passes, &update, [v, out]),
-        }
+        precompiled!(
+            T: Scalar,
+            Entries::<T>::recur,
+            fn(&Entries<T>, &Recurrence<'_, T>, [&mut [T]; 2])
+        )(&self.entries, recurrence, [v, out]);
     }
 }

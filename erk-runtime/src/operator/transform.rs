@@ -2,13 +2,18 @@
 
 use std::sync::Arc;
 
+use num_complex::Complex;
+
 use super::eigenvalues::Eigenvalues;
-use super::{Engine, Operator};
+use super::engine::{Engine, Operator, Sealed};
 use crate::error::{Error, ErrorKind};
-use crate::kernel::{Buffer, Diagonals, combine};
-use crate::matrix_function::{Rates, Tally};
-use crate::scalar::Scalar;
+use crate::kernel::{Buffer, Diagonals, accumulate, combine};
+use crate::matrix_function::action::random;
+use crate::matrix_function::{MatrixFunctions, Rates, Tally};
+use crate::precompiled::precompiled;
+use crate::scalar::{Element, Scalar};
 use crate::term::{Function, I, PerTerm, Term};
+use crate::whole::Whole;
 
 /// A linear part M = QΛQ⁻¹, given by its eigenvalues Λ and a fast way to apply Q⁻¹ and Q.
 ///
@@ -59,9 +64,13 @@ pub trait Transform {
     fn forward(&mut self, state: &[Self::Scalar], modes: &mut [Self::Mode]);
 
     /// Overwrites `state` with Q·`modes`, which must undo `forward`, scale included. It may use
-    /// `modes` as work space.
+    /// `modes` as work space. The first solve tries the round trip on one vector, and fails with
+    /// [`InvalidOperator`](ErrorKind::InvalidOperator) if half the digits do not come back.
     fn inverse(&mut self, modes: &mut [Self::Mode], state: &mut [Self::Scalar]);
 }
+
+#[diagnostic::do_not_recommend]
+impl<Q: Transform> Sealed for Q {}
 
 #[diagnostic::do_not_recommend]
 impl<Q: Transform> Operator for Q {
@@ -77,7 +86,15 @@ impl<Q: Transform> Operator for Q {
         let eigenvalues = Arc::new(Eigenvalues::new(&self.eigenvalues(), "eigenvalue")?);
         let [modes, sum, next_sum] = [(); 3].map(|()| Buffer::new(eigenvalues.len()));
         let state = Buffer::new(dimension);
-        Ok(TransformEngine { transform: self, eigenvalues, state, modes, sum, next_sum })
+        Ok(TransformEngine {
+            transform: self,
+            eigenvalues,
+            state,
+            modes,
+            sum,
+            next_sum,
+            checked: false,
+        })
     }
 }
 
@@ -90,6 +107,8 @@ pub struct TransformEngine<Q: Transform> {
     modes: Buffer<Q::Mode>,
     sum: Buffer<Q::Mode>,
     next_sum: Buffer<Q::Mode>,
+    /// Whether `inverse` has been seen to undo `forward`.
+    checked: bool,
 }
 
 impl<Q: Transform> Engine for TransformEngine<Q> {
@@ -103,6 +122,19 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
 
     fn rates(&mut self) -> Rates {
         self.eigenvalues.rates()
+    }
+
+    fn begin(&mut self, _: MatrixFunctions) -> Result<(), Error> {
+        if !self.checked {
+            let Self { transform, modes, state, .. } = self;
+            let round_trip = &mut |v: &[Q::Scalar], out: &mut [Q::Scalar]| {
+                transform.forward(v, modes);
+                transform.inverse(modes, out);
+            };
+            check_round_trip(round_trip, state, Q::Scalar::EPS.max(Q::Mode::EPS))?;
+            self.checked = true;
+        }
+        Ok(())
     }
 
     fn rungs(&self) -> u32 {
@@ -162,4 +194,52 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
             combine(out, &weighted[done - 1..]);
         }
     }
+}
+
+type RoundTrip<'a, T> = dyn FnMut(&[T], &mut [T]) + 'a;
+
+/// Refuses a `round_trip` that changes a random vector by more than √`epsilon`. It writes to `out`.
+fn check_round_trip<T: Scalar>(
+    round_trip: &mut RoundTrip<'_, T>,
+    out: &mut [T],
+    epsilon: f64,
+) -> Result<(), Error> {
+    fn check<T: Scalar>(
+        round_trip: &mut RoundTrip<'_, T>,
+        out: &mut [T],
+        epsilon: f64,
+    ) -> Result<(), Error> {
+        let (whole, allowed) = (Whole::default(), epsilon.sqrt());
+        let v = random::<T>(&whole, out.len(), 0);
+        round_trip(&v, out);
+        // The round trip is factor·v plus a rest that is orthogonal to v.
+        let factor = whole.inner(&v, out);
+        accumulate(out, 1.0, &[T::narrow(-factor)], &[&v]);
+        let rest = whole.euclidean(out);
+        let change = (factor - 1.0).norm().hypot(rest);
+        let effect = if change <= allowed {
+            return Ok(());
+        } else if !change.is_finite() {
+            "gives a state that is not finite".to_owned()
+        } else if rest <= allowed * factor.norm() {
+            let digits = if epsilon > f64::EPSILON { 4 } else { 9 };
+            let round = |x: f64| format!("{x:.digits$e}").parse().unwrap_or(x);
+            let factor = match factor.im.abs() <= allowed * factor.norm() {
+                true => round(factor.re).to_string(),
+                false => Complex::new(round(factor.re), round(factor.im)).to_string(),
+            };
+            format!("multiplies a state by {factor}; divide by that in one of them")
+        } else {
+            format!("changes a state by {change:.1e} of its length, and not by a common factor")
+        };
+        let message = format!(
+            "the transform's `inverse` must undo its `forward`, but their round trip {effect}"
+        );
+        Err(Error::new(ErrorKind::InvalidOperator, message))
+    }
+    precompiled!(
+        T: Scalar,
+        check::<T>,
+        fn(&mut RoundTrip<'_, T>, &mut [T], f64) -> Result<(), Error>
+    )(round_trip, out, epsilon)
 }

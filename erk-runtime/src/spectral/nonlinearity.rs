@@ -10,7 +10,7 @@ use super::lanes::{Loop, Multiply};
 use super::{Coefficient, Field, Grid, symbol};
 use crate::error::Error;
 use crate::kernel::Isa;
-use crate::kernel::update::vectorised;
+use crate::kernel::vectorised;
 
 impl<T: Field, const D: usize> Grid<T, D> {
     /// The f of a [`Problem`](crate::Problem) for the term `map(t, x, u)`: it goes from the

@@ -19,8 +19,6 @@ use crate::scalar::Real;
 const LINES: usize = 8;
 /// The slabs in one job.
 const SLABS: usize = 8;
-/// The number of points from which threads pay.
-const PARALLEL_POINTS: usize = 1 << 16;
 
 type Plan<R> = Arc<dyn rustfft::Fft<R>>;
 
@@ -95,7 +93,7 @@ impl<T: Field> Volume<T> {
     /// Makes sure that each thread has a work space.
     fn parts(&mut self) -> Parts<'_, T, T::Real> {
         let Layout { columns, n, .. } = self.passes.layout;
-        let threads = threads::count(columns * n >= PARALLEL_POINTS);
+        let threads = threads::for_cost(2 * columns * n);
         while self.spaces.len() < threads {
             self.spaces.push(self.spaces[0].clone());
         }

@@ -1,6 +1,7 @@
 //! From compressed rows to slices.
 
-use super::{Diagonal, Run, Slice, Sliced, TILE};
+use super::sliced::{Diagonal, Run, Slice, Sliced};
+use crate::kernel::split::TILE;
 use crate::scalar::Scalar;
 
 /// A slice is stored by diagonals if at least one place in this many holds an entry.

@@ -1,7 +1,9 @@
 use num_complex::Complex;
 
 use super::*;
-use crate::kernel::update::Sum;
+use crate::kernel::split::TILE;
+use crate::kernel::update::{Sum, Update};
+use crate::scalar::{Scalar, real};
 
 fn number<T: Scalar>(seed: usize) -> T {
     T::narrow(Complex::cis((seed * seed % 1009) as f64) * 0.2)

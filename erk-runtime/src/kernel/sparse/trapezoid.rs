@@ -14,7 +14,7 @@
 
 use std::ops::Range;
 
-use super::Sliced;
+use super::sliced::{STREAMS, Sliced};
 use crate::kernel::threads;
 use crate::kernel::update::Update;
 use crate::scalar::Scalar;
@@ -24,9 +24,6 @@ const DEPTH: usize = 12;
 
 /// The least and the greatest length of a block. A few vectors of it fit in cache.
 const BLOCK: (usize, usize) = (1 << 12, 1 << 17);
-
-/// The rows times the passes of a round from which threads pay.
-const THREADED: usize = 1 << 18;
 
 impl<V: Scalar> Sliced<V> {
     /// Runs `update(0)` from the first vector into the second, `update(1)` back, and so on.
@@ -55,7 +52,9 @@ impl<V: Scalar> Sliced<V> {
                     let pairs =
                         even[offset..].chunks_mut(block).zip(odd[offset..].chunks_mut(block));
                     let jobs = (offset..n).step_by(block).zip(pairs);
-                    let threads = threads::count(n * round.len() >= THREADED);
+                    let threads = threads::for_cost(
+                        round.len() * threads::pass(STREAMS * n * size_of::<T>()),
+                    );
                     threads::for_each(threads, jobs, |(start, (even, odd))| {
                         for pass in round.clone() {
                             let rows = rows(start, (pass - first + 1) * band);

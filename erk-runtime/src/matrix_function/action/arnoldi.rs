@@ -9,17 +9,15 @@ use std::array::from_fn;
 
 use num_complex::Complex;
 
-use super::projection::Projection;
-use super::{Counted, Product, least, product_not_finite};
+use super::product::{Counted, product_not_finite};
+use super::projection::{MAX_BASIS, Projection};
+use super::vectors::least;
 use crate::error::Error;
-use crate::kernel::Buffer;
 use crate::kernel::norm::{euclidean, inner_pair, modulus};
-use crate::kernel::update::accumulate;
+use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::phi::MAX_ORDER;
 use crate::scalar::Scalar;
-
-/// The most vectors in a basis.
-pub(super) const MAX_BASIS: usize = 64;
+use crate::whole::Whole;
 
 /// w_k = η·s^{k−1}, where η is the largest ‖v_k‖/(k − 1)!.
 type Tail = [Complex<f64>; MAX_ORDER];
@@ -40,6 +38,8 @@ pub(super) struct Arnoldi<'a, T: Scalar> {
     time: f64,
     forcing: &'a [Buffer<T>],
     eta: f64,
+    /// The number of rows of M.
+    rows: usize,
     heads: &'a mut [Buffer<T>],
     /// q_j is `(scales[j]·heads[j], tails[j])`. Leaving a head unscaled saves a pass over it.
     scales: [f64; MAX_BASIS],
@@ -47,13 +47,23 @@ pub(super) struct Arnoldi<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Arnoldi<'a, T> {
-    pub(super) fn new(time: f64, forcing: &'a [Buffer<T>], heads: &'a mut [Buffer<T>]) -> Self {
-        let eta = forcing.iter().zip(FACTORIALS).map(|(v, f)| euclidean(v) / f).fold(0.0, f64::max);
+    pub(super) fn new(
+        whole: &Whole,
+        time: f64,
+        forcing: &'a [Buffer<T>],
+        heads: &'a mut [Buffer<T>],
+    ) -> Self {
+        let mut sizes: [f64; MAX_ORDER] = from_fn(|k| forcing.get(k).map_or(0.0, |v| euclidean(v)));
+        if !forcing.is_empty() {
+            whole.join_lengths(&mut sizes);
+        }
+        let eta = sizes.iter().zip(FACTORIALS).map(|(size, f)| size / f).fold(0.0, f64::max);
         let forcing = if eta < least::<T>() { &[] } else { forcing };
         Self {
             time,
             forcing,
             eta,
+            rows: whole.dimension(heads[0].len()),
             heads,
             scales: [1.0; MAX_BASIS],
             tails: [Tail::default(); MAX_BASIS],
@@ -62,7 +72,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
 
     /// The dimension of A.
     pub(super) fn dimension(&self) -> usize {
-        self.heads[0].len() + self.forcing.len()
+        self.rows + self.forcing.len()
     }
 
     /// The most columns that H can have.
@@ -88,7 +98,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
     /// Adds a vector, orthogonal to the `window` before it, and a column to H.
     pub(super) fn extend(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         window: usize,
         projection: &mut Projection<T>,
     ) -> Result<(), Error> {
@@ -101,7 +111,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         let weights: [T; MAX_ORDER] =
             from_fn(|k| T::narrow(self.tails[j][k] / (self.eta * FACTORIALS[k])));
         let forcing: [_; MAX_ORDER] = slices(self.forcing);
-        m.products += 1;
+        *m.products += 1;
         m.matrix.product_plus(
             (self.time * self.scales[j], &heads[j]),
             (&weights[..p], &forcing),
@@ -116,21 +126,23 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
         let (mut length, mut largest) = (0.0, 0.0);
         // Gram–Schmidt, and once more if it cancelled.
         for _ in 0..2 {
-            let (before, mut removed, mut pair) = (tail, 0.0, [Complex::ZERO; 2]);
+            let mut inners = [Complex::ZERO; MAX_BASIS];
+            for (pair, i) in inners.as_chunks_mut().0.iter_mut().zip((0..count).step_by(2)) {
+                *pair = inner_pair([heads[i], heads[(i + 1).min(count - 1)]], head);
+            }
+            m.whole.sum(bytemuck::cast_slice_mut(&mut inners[..count]));
+            let (before, mut removed) = (tail, 0.0);
             for i in 0..count {
-                if i % 2 == 0 {
-                    pair = inner_pair([heads[i], heads[(i + 1).min(count - 1)]], head);
-                }
                 let (scale, q) = (self.scales[first + i], &self.tails[first + i]);
                 let in_tail: Complex<f64> = (0..p).map(|k| q[k].conj() * before[k]).sum();
-                let entry = pair[i % 2] * scale + in_tail;
+                let entry = inners[i] * scale + in_tail;
                 (0..p).for_each(|k| tail[k] -= q[k] * entry);
                 column[i] += T::narrow(entry);
                 weights[i] = T::narrow(-entry * scale);
                 removed = modulus(entry).hypot(removed);
             }
             accumulate(head, 1.0, &weights[..count], &heads);
-            length = euclidean(head).hypot(tail_norm(&tail));
+            length = m.whole.euclidean(head).hypot(tail_norm(&tail));
             largest = removed.max(largest);
             if length > removed * if first == 0 { 0.5 } else { 0.01 } {
                 break;

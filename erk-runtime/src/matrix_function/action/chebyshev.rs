@@ -6,53 +6,26 @@
 
 use num_complex::Complex;
 
+use super::product::Counted;
+use super::recurrence::Recurrence;
 use super::series::Expansion;
 use super::stage::{Source, Stage};
-use super::{Counted, Product};
-use crate::kernel::Buffer;
-use crate::kernel::norm::euclidean;
-use crate::kernel::update::{Sum, Update, accumulate};
-use crate::scalar::{Scalar, real};
-use crate::term::I;
+use crate::kernel::{Buffer, accumulate};
+use crate::scalar::Scalar;
+use crate::term::{I, PerTerm};
 
 /// The most that a result is expected to be, as a part of its bound.
 const EXPECTED: f64 = 0.125;
 
-/// The passes of Clenshaw's rule, from the highest degree down.
-pub struct Recurrence<'a, T: Scalar> {
-    expansion: &'a Expansion,
-    /// The vectors v_t, by falling degree.
-    vectors: &'a [&'a [T]],
-    sources: &'a [Source],
-    /// c_{tj}, a row for each j.
-    weights: &'a [T],
-}
-
-impl<T: Scalar> Recurrence<'_, T> {
-    pub(crate) fn passes(&self) -> usize {
-        self.sources[0].terms - 1
-    }
-
-    fn row(&self, j: usize) -> &[T] {
-        let active = self.sources.iter().take_while(|source| source.terms > j).count();
-        &self.weights[j * self.sources.len()..][..active]
-    }
-
-    pub(crate) fn update(&self, pass: usize) -> Update<'_, T> {
-        let Expansion { axis, gain, shift, .. } = *self.expansion;
-        let j = self.passes() - 1 - pass;
-        // P_1 is Y·P_0, not twice that.
-        let factor = if j == 0 { 0.5 } else { 1.0 };
-        let keep = real::<T>(if pass == 0 { 0.0 } else { -axis.parity() });
-        Update {
-            gain: real::<T>(factor * gain),
-            shift: T::narrow(axis.unit() * (factor * shift)),
-            sum: Sum { keep, weights: self.row(j), vectors: self.vectors },
-        }
-    }
-}
+/// The most that rounding may be magnified by.
+const MAGNIFIED: f64 = 1e3;
 
 impl Expansion {
+    /// Whether no function is so large that it could magnify rounding too much.
+    pub(super) fn is_tame(&self) -> bool {
+        self.series.iter().all(|series| series.peak <= MAGNIFIED)
+    }
+
     /// The series of a term's function, and its peak.
     fn of(&self, function: usize) -> (&[Complex<f64>], f64) {
         match function {
@@ -72,11 +45,17 @@ impl Expansion {
         stage.terms_of(source).filter_map(term).sum()
     }
 
-    /// Cuts each source's series where the rest is small enough, and bounds the total error.
-    fn truncate<T: Scalar>(&self, stage: &mut Stage<'_, T>, allowed: f64) -> f64 {
-        let (share, mut error) = (allowed / stage.sources.len() as f64, 0.0);
+    /// Cuts each source's series where the rest is within its share of `allowed`, and bounds the
+    /// total error.
+    fn truncate<T: Scalar>(
+        &self,
+        stage: &mut Stage<'_, T>,
+        allowed: impl Fn(&Stage<'_, T>, Source) -> f64,
+    ) -> f64 {
+        let mut error = 0.0;
         for index in 0..stage.sources.len() {
             let source = stage.sources[index];
+            let share = allowed(stage, source) / stage.sources.len() as f64;
             let lengths = stage.terms_of(source).map(|(function, _)| self.of(function).0.len());
             let (mut terms, mut rest) = (lengths.max().unwrap_or(1), 0.0);
             while terms > 1 {
@@ -93,11 +72,15 @@ impl Expansion {
         error
     }
 
-    /// A bound on the stage's norm, if no function were larger than `cap`.
-    fn bound<T: Scalar>(&self, stage: &Stage<'_, T>, cap: f64) -> f64 {
+    /// A bound on the norm of a source's terms, if no function were larger than `cap`.
+    fn bound_of<T: Scalar>(&self, stage: &Stage<'_, T>, source: Source, cap: f64) -> f64 {
         let term = |(function, weight): (usize, f64)| weight.abs() * self.of(function).1.min(cap);
-        let bound = |&source: &Source| source.size * stage.terms_of(source).map(term).sum::<f64>();
-        stage.sources.iter().map(bound).sum()
+        source.size * stage.terms_of(source).map(term).sum::<f64>()
+    }
+
+    /// The same for the whole stage.
+    fn bound<T: Scalar>(&self, stage: &Stage<'_, T>, cap: f64) -> f64 {
+        stage.sources.iter().map(|&source| self.bound_of(stage, source, cap)).sum()
     }
 }
 
@@ -119,14 +102,27 @@ impl<T: Scalar> Clenshaw<T> {
         self.expected = EXPECTED;
     }
 
-    /// Writes the stage to `out`, and tells whether the result can be trusted. `vectors` is room
-    /// for a slice a source, and `work` holds two vectors.
-    pub(super) fn evaluate<'a>(
+    /// Writes the stage to `out`, with each series summed down to its own rounding error. That
+    /// needs no norm. The expansion is [tame](Expansion::is_tame), and `work` holds two vectors.
+    pub(super) fn evaluate_in_full(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         expansion: &Expansion,
-        stage: &mut Stage<'a, T>,
-        vectors: &mut [&'a [T]],
+        stage: &mut Stage<'_, T>,
+        work: &mut [Buffer<T>],
+        out: &mut Buffer<T>,
+    ) {
+        expansion.truncate(stage, |stage, source| T::EPS * expansion.bound_of(stage, source, 1.0));
+        self.sum(m, expansion, stage, work, out);
+    }
+
+    /// Writes a measured stage to `out`, and tells whether the result can be trusted. `work` holds
+    /// two vectors.
+    pub(super) fn evaluate(
+        &mut self,
+        m: &mut Counted<'_, T>,
+        expansion: &Expansion,
+        stage: &mut Stage<'_, T>,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
     ) -> bool {
@@ -134,17 +130,13 @@ impl<T: Scalar> Clenshaw<T> {
             out.fill(T::zero());
             return true;
         }
-        let longest = expansion.series.iter().map(|series| series.coefficients.len()).max();
-        let room = longest.unwrap_or(1) * vectors.len();
-        self.weights.resize(room.max(self.weights.len()), T::zero());
-
         let bound = expansion.bound(stage, f64::INFINITY);
         let (tolerance, rounding) = (stage.tolerance, T::EPS * bound);
         let expected = self.expected * bound;
         let mut attempt = |size: f64| {
-            let error = expansion.truncate(stage, (tolerance * size).max(rounding));
-            self.sum(m, expansion, stage, vectors, work, out);
-            (euclidean(out), error)
+            let error = expansion.truncate(stage, |_, _| (tolerance * size).max(rounding));
+            self.sum(m, expansion, stage, work, out);
+            (m.whole.euclidean(out), error)
         };
         let (mut size, error) = attempt(expected);
         if error > (tolerance * size).max(2.0 * rounding) {
@@ -154,21 +146,28 @@ impl<T: Scalar> Clenshaw<T> {
         self.expected = (1.25 * self.expected).min(size / bound / 2.0).clamp(T::EPS, EXPECTED);
         // Rounding is relative to the bound, which is useless if a growing mode is not excited.
         let scale = size.max(expansion.bound(stage, 1.0));
-        size.is_finite() && size <= 2.0 * bound && rounding <= tolerance.max(1e3 * T::EPS) * scale
+        size.is_finite()
+            && size <= 2.0 * bound
+            && rounding <= tolerance.max(MAGNIFIED * T::EPS) * scale
     }
 
-    fn sum<'a>(
+    fn sum(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         expansion: &Expansion,
-        stage: &Stage<'a, T>,
-        vectors: &mut [&'a [T]],
+        stage: &Stage<'_, T>,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
     ) {
+        // Room for the longest series, so that a later step need not allocate.
+        let longest = expansion.series.iter().map(|series| series.coefficients.len()).max();
+        let room = longest.unwrap_or(1) * stage.terms.len();
+        self.weights.resize(room.max(self.weights.len()), T::zero());
+
         let sources = &*stage.sources;
+        let vectors: &PerTerm<&[T]> =
+            &sources.iter().map(|&source| &stage.vector(source)[..]).collect();
         for (t, &source) in sources.iter().enumerate() {
-            vectors[t] = stage.vector(source);
             for j in 0..source.terms {
                 self.weights[j * sources.len() + t] =
                     T::narrow(expansion.coefficient(stage, source, j));
@@ -181,6 +180,6 @@ impl<T: Scalar> Clenshaw<T> {
         let pair = if passes.is_multiple_of(2) { [out, other] } else { [other, out] };
         accumulate(pair[0], 0.0, recurrence.row(passes), vectors);
         m.matrix.recur(&recurrence, pair, scratch);
-        m.products += passes as u64;
+        *m.products += passes as u64;
     }
 }

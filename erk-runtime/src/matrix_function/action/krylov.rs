@@ -3,12 +3,12 @@
 //! As in KIOPS, a vector is made orthogonal to the two before it only. If that leaves a basis so
 //! skewed that digits are lost, the substep is taken again with an orthogonal one.
 
-use super::arnoldi::{Arnoldi, MAX_BASIS};
-use super::projection::{Point, Projection};
-use super::{Counted, Product, least};
+use super::arnoldi::Arnoldi;
+use super::product::Counted;
+use super::projection::{MAX_BASIS, Point, Projection};
+use super::stage::Combination;
+use super::vectors::least;
 use crate::error::{Error, ErrorKind};
-use crate::kernel::Buffer;
-use crate::kernel::norm::euclidean;
 use crate::scalar::Scalar;
 
 /// The most products that one evaluation may take.
@@ -22,24 +22,18 @@ pub(super) fn vectors(n: usize) -> usize {
     if n <= 10_000 { MAX_BASIS } else { 30 }
 }
 
-/// state ← φ₀(time·M)·state + Σ_{k≥1} φ_k(time·M)·forcing[k − 1].
-pub(super) struct Combination<'a, T: Scalar> {
-    pub time: f64,
-    pub state: &'a mut Buffer<T>,
-    pub forcing: &'a [Buffer<T>],
-    pub basis: &'a mut [Buffer<T>],
-    /// The error allowed, relative to the larger of the result and `rest`.
-    pub tolerance: f64,
-    /// The size of what the result will be added to.
-    pub rest: f64,
-}
-
 /// The work space of the substeps.
-#[derive(Clone)]
 pub(super) struct Krylov<T> {
     projection: Projection<T>,
     /// Whether orthogonality is cheap beside a product.
     orthogonal: bool,
+}
+
+/// A clone has work space of its own.
+impl<T: Scalar> Clone for Krylov<T> {
+    fn clone(&self) -> Self {
+        Self::new(self.orthogonal)
+    }
 }
 
 impl<T: Scalar> Krylov<T> {
@@ -50,16 +44,16 @@ impl<T: Scalar> Krylov<T> {
     /// Evaluates a combination. Overflow leaves a state that is not finite.
     pub(super) fn advance(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         combination: Combination<'_, T>,
     ) -> Result<(), Error> {
         let Combination { time, state, forcing, basis, tolerance, rest } = combination;
-        let mut arnoldi = Arnoldi::new(time, forcing, basis);
+        let mut arnoldi = Arnoldi::new(m.whole, time, forcing, basis);
         let mut orthogonal = self.orthogonal || arnoldi.dimension() <= arnoldi.capacity();
         // Substeps lengthen as fast modes die out, so their pace is not judged at once.
-        let patience = (1e8 / state.len() as f64).clamp(500.0, 2e4);
-        let (products_before, mut substeps) = (m.products, 0.0);
-        let (mut remaining, mut last, mut size) = (1.0, 1.0, euclidean(state));
+        let patience = (1e8 / m.dimension() as f64).clamp(500.0, 2e4);
+        let (products_before, mut substeps) = (*m.products, 0.0);
+        let (mut remaining, mut last, mut size) = (1.0, 1.0, m.whole.euclidean(state));
         while remaining > 0.0 {
             let length = arnoldi.length(size, 1.0 - remaining);
             if length < least::<T>() || !length.is_finite() {
@@ -78,7 +72,7 @@ impl<T: Scalar> Krylov<T> {
             let y = &point.y[..self.projection.columns()];
             arnoldi.lift(y, length, state);
 
-            let reached = euclidean(state);
+            let reached = m.whole.euclidean(state);
             let lifted = arnoldi.length(reached, 1.0 - remaining + point.s) / length;
             if !orthogonal && point.size > SKEWED * lifted && lifted > 0.0 {
                 arnoldi.lift(&[T::one()], length, state);
@@ -87,7 +81,7 @@ impl<T: Scalar> Krylov<T> {
             }
             (remaining, last, size) = (remaining - point.s, point.s, reached);
             substeps += 1.0;
-            let spent = (m.products - products_before) as f64;
+            let spent = (*m.products - products_before) as f64;
             let needed = spent + remaining / last * y.len() as f64;
             if spent > patience && needed > MAX_PRODUCTS && remaining > 0.0 {
                 return Err(too_stiff(time, needed));
@@ -99,7 +93,7 @@ impl<T: Scalar> Krylov<T> {
     /// Grows the basis until it reaches `end` or is full. It looks on the way only if `hopeful`.
     fn substep(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         arnoldi: &mut Arnoldi<'_, T>,
         window: usize,
         end: f64,

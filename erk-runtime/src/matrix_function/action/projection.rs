@@ -1,18 +1,16 @@
 //! The small problem y′ = Hy, y(0) = e₁, and how far it can stand for the large one.
 //!
 //! Qy misses x′ = Ax by h·y_m(s)·q_{m+1}, so the error at s is about ∫ h·|y_m|. Marching y by
-//! Taylor steps gives that integral at every s, and so the longest substep, in one sweep and with
-//! no allocation. Only a space that holds for thousands of steps is worth the matrix e^{sH}.
+//! Taylor steps gives that integral at every s, and so the longest substep, in one sweep. Only a
+//! space that holds for thousands of steps is worth the matrix e^{sH}. Every rank has all of H.
 
-use std::borrow::Cow;
-
-use super::arnoldi::MAX_BASIS;
 use crate::kernel::norm::{euclidean, modulus};
-use crate::kernel::update::vectorised;
-use crate::kernel::{Isa, Square};
-use crate::matrix_function::expm;
+use crate::kernel::{Isa, Shape, vectorised};
+use crate::matrix_function::expm::Squaring;
 use crate::scalar::{Scalar, real};
-use crate::term::{Function, Phi};
+
+/// The most vectors in a basis.
+pub(super) const MAX_BASIS: usize = 64;
 
 /// ‖H‖ times a Taylor step. The terms barely cancel, and y_m cannot turn full circle.
 const STRIDE: f64 = 2.0;
@@ -32,7 +30,6 @@ pub(super) struct Point<T> {
 }
 
 /// The Hessenberg matrix H, and the h below its last column.
-#[derive(Clone)]
 pub(super) struct Projection<T> {
     /// Entry (i, j) is `bands[j + 1 − i][j]`.
     bands: Vec<[T; MAX_BASIS]>,
@@ -41,14 +38,30 @@ pub(super) struct Projection<T> {
     /// The 1-norm.
     norm: f64,
     residual: f64,
+    /// The work space of [`leap`](Self::leap).
+    squaring: Option<Box<Squaring>>,
 }
 
 impl<T: Scalar> Projection<T> {
     pub(super) fn new() -> Self {
-        Self { bands: Vec::new(), used_bands: 0, columns: 0, norm: 0.0, residual: 0.0 }
+        Self {
+            bands: Vec::new(),
+            used_bands: 0,
+            columns: 0,
+            norm: 0.0,
+            residual: 0.0,
+            squaring: None,
+        }
     }
 
+    /// The shape of H with two more rows and columns.
+    fn shape(columns: usize) -> Shape {
+        Shape { n: columns + 2, parts: 1 + usize::from(T::COMPLEX), isa: Isa::best() }
+    }
+
+    /// Starts an empty H. The first call allocates all that any will need.
     pub(super) fn clear(&mut self) {
+        self.squaring.get_or_insert_with(|| Box::new(Squaring::new(Self::shape(MAX_BASIS))));
         self.bands.resize(MAX_BASIS + 1, [T::zero(); MAX_BASIS]);
         self.bands[..self.used_bands].fill([T::zero(); MAX_BASIS]);
         (self.used_bands, self.columns, self.norm) = (0, 0, 0.0);
@@ -78,7 +91,7 @@ impl<T: Scalar> Projection<T> {
     /// The furthest point up to `end` whose error is within `allowed(s, ‖y‖)`. Unless `thorough`,
     /// any point short of `end` will do as a refusal.
     pub(super) fn reach(
-        &self,
+        &mut self,
         end: f64,
         thorough: bool,
         allowed: impl Fn(f64, f64) -> f64,
@@ -146,24 +159,19 @@ impl<T: Scalar> Projection<T> {
 
     /// The point at `s`, from the exponential of H with two more rows. They integrate h·y_m once
     /// and twice, and the two cannot both vanish by chance.
-    fn leap(&self, s: f64) -> Option<Point<T>> {
-        const EXPONENTIAL: Function =
-            Function { terms: Cow::Borrowed(&[Phi { k: 0, node: 1.0, weight: 1.0 }]), uses: 1 };
-        let (m, n) = (self.columns, self.columns + 2);
-        let mut entries = vec![T::zero(); n * n];
-        for j in 0..m {
-            for (d, band) in self.bands[..self.used_bands.min(j + 2)].iter().enumerate() {
-                entries[j * n + j + 1 - d] = band[j];
+    fn leap(&mut self, s: f64) -> Option<Point<T>> {
+        let (m, bands) = (self.columns, &self.bands[..self.used_bands]);
+        let exponential = self.squaring.as_mut()?.exponential(Self::shape(m), |matrix| {
+            for j in 0..m {
+                for (d, band) in bands.iter().enumerate().take(j + 2) {
+                    matrix.set(j + 1 - d, j, band[j].widen() * s);
+                }
             }
-        }
-        entries[m * n + m + 1] = T::narrow(s.recip().into());
-        let mut point = Point { s, y: [T::zero(); MAX_BASIS], size: 1.0, error: 0.0 };
-        let matrix = Square::from_columns(n, &entries, Isa::best());
-        let mut emit = |_, exponential: &Square| {
-            (0..m).for_each(|i| point.y[i] = T::narrow(exponential.entry(i, 0)));
-            point.error = exponential.entry(m, 0).norm().max(exponential.entry(m + 1, 0).norm());
-        };
-        expm::evaluate(matrix, &[EXPONENTIAL], s, T::EPS, &mut emit).ok()?;
-        Some(Point { size: euclidean(&point.y), ..point })
+            matrix.set(m + 1, m, 1.0.into());
+        })?;
+        let mut y = [T::zero(); MAX_BASIS];
+        (0..m).for_each(|i| y[i] = T::narrow(exponential.entry(i, 0)));
+        let error = exponential.entry(m, 0).norm().max(exponential.entry(m + 1, 0).norm());
+        Some(Point { s, y, size: euclidean(&y), error })
     }
 }

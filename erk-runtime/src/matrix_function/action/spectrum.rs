@@ -1,10 +1,13 @@
 //! What is known of M's eigenvalues before any product: from its entries, or from a user's hints.
 
+use std::ops::Range;
+
 use num_complex::Complex;
 
 use crate::kernel::norm::modulus;
 use crate::matrix_function::Rates;
 use crate::scalar::Scalar;
+use crate::whole::Whole;
 
 /// The line that the eigenvalues of a normal matrix lie on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +32,14 @@ impl Axis {
         match self {
             Self::Real => 1.0,
             Self::Imaginary => -1.0,
+        }
+    }
+
+    /// The rates of eigenvalues that lie on it, within `norm` of zero.
+    pub(super) fn rates(self, norm: f64) -> Rates {
+        match self {
+            Self::Real => Rates { norm, damping: norm, rotation: 0.0 },
+            Self::Imaginary => Rates { norm, damping: 0.0, rotation: norm },
         }
     }
 
@@ -83,9 +94,20 @@ pub(super) struct Bracket {
     pub outer: Interval,
 }
 
+impl Bracket {
+    /// The hulls of all ranks' intervals.
+    fn join(self, whole: &Whole) -> Self {
+        let Self { inner, outer } = self;
+        let mut ends = [-inner.low, inner.high, -outer.low, outer.high];
+        whole.max(&mut ends);
+        let [inner, outer] = [0, 2].map(|at| Interval { low: -ends[at], high: ends[at + 1] });
+        Self { inner, outer }
+    }
+}
+
 /// The facts about M that decide how its functions are applied.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spectrum {
+pub struct Spectrum {
     pub(crate) axis: Option<Axis>,
     pub(super) bracket: Bracket,
     pub(super) rates: Option<Rates>,
@@ -102,17 +124,27 @@ impl Spectrum {
         Self { axis, bracket, rates: None, hinted: true, claim }
     }
 
-    /// Finds the symmetry and Gershgorin's bounds of a finite n × n matrix, in one pass.
-    /// `row(i)` lists the pairs (j, m_ij), with or without the zeros, and `entry(i, j)` is m_ij.
-    pub(crate) fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
-        n: usize,
+    /// The rates that the entries gave, and otherwise no bounds at all.
+    pub(crate) fn rates(&self) -> Rates {
+        let any = f64::INFINITY;
+        self.rates.unwrap_or(Rates { norm: any, damping: any, rotation: any })
+    }
+
+    /// Finds the symmetry and Gershgorin's bounds of a finite matrix, from this rank's `rows`.
+    ///
+    /// `row(i)` lists the pairs (j, m_ij), with or without the zeros, and `entry(i, j)` is m_ij. If
+    /// row j is another rank's, `row(i)` lists j unless m_ij and m_ji are both zero, and `entry`
+    /// knows m_ji too.
+    pub fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
+        whole: &Whole,
+        rows: Range<usize>,
         row: impl Fn(usize) -> R,
         entry: impl Fn(usize, usize) -> T,
     ) -> Self {
         let empty = Bracket { inner: Interval::EMPTY, outer: Interval::EMPTY };
         let mut candidates = [Axis::Real, Axis::Imaginary].map(|axis| Some((axis, empty)));
-        let (rates, mut total) = (Rates::of_rows(n, &row, &entry), Complex::ZERO);
-        for i in 0..n {
+        let (mut norm, mut total) = (0.0, Complex::ZERO);
+        for i in rows.clone() {
             let (mut size, mut defects, mut sum) = (0.0, [0.0; 2], Complex::ZERO);
             let mirrored = candidates.iter().any(Option::is_some);
             for (j, value) in row(i) {
@@ -124,6 +156,7 @@ impl Spectrum {
                     sum += value;
                 }
             }
+            norm = size.max(norm);
             total += sum;
             for (candidate, defect) in candidates.iter_mut().zip(defects) {
                 // Assembly in another order leaves mirrored entries a few roundings apart.
@@ -136,12 +169,26 @@ impl Spectrum {
                 }
             }
         }
-        let found = candidates.into_iter().flatten().next().filter(|_| rates.norm.is_finite());
+        let (mut norm, mut total) = ([norm], [total]);
+        whole.max(&mut norm);
+        whole.sum(bytemuck::cast_slice_mut(&mut total));
+        let ([norm], [total], n) = (norm, total, whole.dimension(rows.len()));
+        let agreed = candidates.map(|candidate| {
+            // On a rank whose rows rule the axis out, the spectrum may be anywhere.
+            let nowhere = Bracket { inner: Interval::EMPTY, outer: Interval::ALL };
+            let bracket = candidate.map_or(nowhere, |(_, bracket)| bracket).join(whole);
+            candidate.filter(|_| bracket.outer.width().is_finite()).map(|(axis, _)| (axis, bracket))
+        });
+        let found = agreed.into_iter().flatten().next().filter(|_| norm.is_finite());
         let bracket = found.map_or(empty, |(axis, Bracket { inner, outer })| {
             // The quotient of a constant vector is the exact end for a conserved quantity.
             Bracket { inner: inner.with(axis.coordinate(total) / n as f64), outer }
         });
         let axis = found.map(|(axis, _)| axis);
+        let rates = match axis {
+            Some(axis) => axis.rates(norm),
+            None => Rates::of_rows(whole, rows, row, entry),
+        };
         Self { axis, bracket, rates: Some(rates), hinted: false, claim: None }
     }
 }

@@ -1,53 +1,61 @@
 //! The terms of a stage, regrouped: by vector for a recurrence, by node for Krylov substeps.
 
-use super::Tables;
-use super::krylov::Combination;
+use super::tables::Tables;
 use crate::error::Error;
-use crate::kernel::Buffer;
 use crate::kernel::norm::euclidean;
-use crate::kernel::update::accumulate;
+use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::phi::MAX_ORDER;
 use crate::scalar::Scalar;
-use crate::term::{I, Term};
+use crate::term::{I, PerTerm, Term};
+use crate::whole::Whole;
 
-/// One of the distinct vectors of a stage that are not zero.
-#[derive(Clone, Copy, Default)]
+/// One of the distinct vectors of a stage.
+#[derive(Clone, Copy)]
 pub(super) struct Source {
     /// The first term that has it.
     pub first: usize,
-    /// Its 2-norm.
+    /// Its 2-norm, or 1 until the stage is measured.
     pub size: f64,
     /// How many terms of its series are summed.
     pub terms: usize,
 }
 
+/// state ← φ₀(time·M)·state + Σ_{k≥1} φ_k(time·M)·forcing[k − 1].
+pub(super) struct Combination<'a, T: Scalar> {
+    pub time: f64,
+    pub state: &'a mut Buffer<T>,
+    pub forcing: &'a [Buffer<T>],
+    pub basis: &'a mut [Buffer<T>],
+    /// The error allowed, relative to the larger of the result and `rest`.
+    pub tolerance: f64,
+    /// The size of what the result will be added to.
+    pub rest: f64,
+}
+
 /// Σ weight·function(hM)·v.
 pub(super) struct Stage<'a, T: Scalar> {
-    terms: &'a [Term<'a, Buffer<T>>],
-    pub sources: &'a mut [Source],
+    pub terms: &'a [Term<'a, Buffer<T>>],
+    pub sources: PerTerm<Source>,
     /// The error allowed, relative to the result.
     pub tolerance: f64,
 }
 
 impl<'a, T: Scalar> Stage<'a, T> {
-    /// `None` if a vector is not finite. `room` has a place for each term.
-    pub(super) fn new(
-        terms: &'a [Term<'a, Buffer<T>>],
-        room: &'a mut [Source],
-        tolerance: f64,
-    ) -> Option<Self> {
-        let mut count = 0;
-        for (first, &(_, _, v)) in terms.iter().enumerate() {
-            if terms[..first].iter().any(|term| std::ptr::eq(term.2, v)) {
-                continue;
-            }
-            let size = Some(euclidean(v)).filter(|size| size.is_finite())?;
-            if size > 0.0 {
-                room[count] = Source { first, size, terms: 0 };
-                count += 1;
-            }
-        }
-        Some(Self { terms, sources: &mut room[..count], tolerance })
+    pub(super) fn new(terms: &'a [Term<'a, Buffer<T>>], tolerance: f64) -> Self {
+        let is_first = |&i: &usize| !terms[..i].iter().any(|term| std::ptr::eq(term.2, terms[i].2));
+        let sources = (0..terms.len()).filter(is_first);
+        let sources = sources.map(|first| Source { first, size: 1.0, terms: 0 }).collect();
+        Self { terms, sources, tolerance }
+    }
+
+    /// Takes the norms of the sources, drops those that are zero, and tells whether all are finite.
+    pub(super) fn measure(&mut self, whole: &Whole) -> bool {
+        let sizes = self.sources.iter().map(|&source| euclidean(self.vector(source)));
+        let mut sizes: PerTerm<f64> = sizes.collect();
+        whole.join_lengths(&mut sizes);
+        self.sources.iter_mut().zip(&sizes).for_each(|(source, &size)| source.size = size);
+        self.sources.retain(|source| source.size > 0.0);
+        sizes.iter().all(|size| size.is_finite())
     }
 
     pub(super) fn vector(&self, source: Source) -> &'a Buffer<T> {
@@ -89,6 +97,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
     pub(super) fn chain(
         &self,
         tables: &Tables,
+        whole: &Whole,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
         mut advance: impl FnMut(Combination<'_, T>) -> Result<(), Error>,
@@ -113,7 +122,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
                 }
                 let next = nodes.peek().filter(|_| p == 0).map(|&(next, _)| next);
                 let time = (node - next.unwrap_or(0.0)) * tables.h;
-                let rest = euclidean(out);
+                let rest = whole.euclidean(out);
                 advance(Combination { time, state, forcing, basis, tolerance, rest })?;
                 carried = next.is_some();
                 if !carried {

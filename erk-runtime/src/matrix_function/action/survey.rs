@@ -5,15 +5,12 @@
 //! lie inside the spectrum. Its vectors p_k(M)v have length 1, so an eigenvalue λ whose eigenvector
 //! has the share γ of v obeys |p_k(λ)| ≤ 1/γ, which bounds λ from outside.
 
-use num_complex::Complex;
-
+use super::product::{AnyProduct, Counted, product_not_finite};
 use super::series::{self, MAX_DEGREE};
 use super::spectrum::{Axis, Bracket, Interval, Spectrum};
-use super::{Counted, Product, least, product_not_finite, reserve};
+use super::vectors::{normalise, random, reserve};
 use crate::error::{Error, ErrorKind};
-use crate::kernel::Buffer;
-use crate::kernel::norm::{euclidean, inner};
-use crate::kernel::update::accumulate;
+use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::Rates;
 use crate::scalar::Scalar;
 
@@ -51,27 +48,27 @@ impl<T: Scalar> Survey<T> {
 
     /// From the entries if they are known, and otherwise from the hints and the largest growth in
     /// a few steps of the power method.
-    pub(super) fn rates(&mut self, m: &mut impl Product<Scalar = T>) -> Rates {
+    pub(super) fn rates(&mut self, m: &mut AnyProduct<'_, T>) -> Rates {
         let Spectrum { axis, claim, .. } = self.spectrum;
         *self.spectrum.rates.get_or_insert_with(|| {
-            let [mut v, mut w] = [random(m.dimension(), 0), Buffer::new(m.dimension())];
+            let (whole, n) = (&m.whole(), m.dimension());
+            let [mut v, mut w] = [random(whole, n, 0), Buffer::new(n)];
             let mut norm = 0.0;
             for _ in 0..8 {
                 m.product(&v, &mut w);
-                norm = normalise(&mut w).max(norm);
+                norm = normalise(whole, &mut w).max(norm);
                 std::mem::swap(&mut v, &mut w);
             }
             // The power method comes from below.
             let norm = (1.1 * norm).min(claim.map_or(f64::INFINITY, Interval::reach));
-            let unless = |other| if axis == Some(other) { 0.0 } else { norm };
-            Rates { norm, damping: unless(Axis::Imaginary), rotation: unless(Axis::Real) }
+            axis.map_or(Rates { norm, damping: norm, rotation: norm }, |axis| axis.rates(norm))
         })
     }
 
     /// An interval for functions of tM with t in `times`, if a series on it would be of use.
     pub(super) fn enclose(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         pool: &mut Vec<Buffer<T>>,
         times: Interval,
     ) -> Result<Option<(Axis, Interval)>, Error> {
@@ -121,15 +118,14 @@ impl<T: Scalar> Survey<T> {
     /// Takes an eighth more steps, and records the bracket that they give.
     fn refine(
         &mut self,
-        m: &mut Counted<impl Product<Scalar = T>>,
+        m: &mut Counted<'_, T>,
         axis: Axis,
         w: &mut Buffer<T>,
     ) -> Result<(), Error> {
-        let n = w.len();
         let [previous, v] = match &mut self.vectors {
             Some(vectors) => vectors,
             vectors => {
-                let pair = [random(n, 1), random(n, 0)];
+                let pair = [1, 0].map(|seed| random(m.whole, w.len(), seed));
                 if self.spectrum.hinted {
                     check_symmetry(m, axis, &pair, w)?;
                 }
@@ -140,9 +136,9 @@ impl<T: Scalar> Survey<T> {
             let beta = self.tridiagonal.last().map_or(0.0, |&(_, beta)| beta);
             m.product(v, w);
             accumulate(w, 1.0, &[T::narrow((-axis.parity() * beta).into())], &[previous]);
-            let alpha = inner(v, w);
+            let alpha = m.whole.inner(v, w);
             accumulate(w, 1.0, &[T::narrow(-alpha)], &[v]);
-            let beta = normalise(w);
+            let beta = normalise(m.whole, w);
             if !beta.is_finite() {
                 return Err(product_not_finite());
             }
@@ -159,7 +155,7 @@ impl<T: Scalar> Survey<T> {
         };
         let (ritz, (_, known)) = (ends(0.0), self.brackets[self.brackets.len() - 1]);
         let inner = known.inner.with(ritz.low).with(ritz.high);
-        let outer = known.outer.intersection(ends((n as f64).sqrt() / RISK));
+        let outer = known.outer.intersection(ends((m.dimension() as f64).sqrt() / RISK));
         self.brackets.push((self.tridiagonal.len(), Bracket { inner, outer }));
         Ok(())
     }
@@ -207,20 +203,20 @@ fn checked(claim: Interval, inner: Interval, rounding: f64) -> Result<Interval, 
 
 /// Compares ⟨x, My⟩ with ⟨Mx, y⟩ for random x and y.
 fn check_symmetry<T: Scalar>(
-    m: &mut Counted<impl Product<Scalar = T>>,
+    m: &mut Counted<'_, T>,
     axis: Axis,
     [x, y]: &[Buffer<T>; 2],
     w: &mut Buffer<T>,
 ) -> Result<(), Error> {
     let mut probe = |x: &Buffer<T>, y: &Buffer<T>| {
         m.product(y, w);
-        (inner(x, w), euclidean(w))
+        (m.whole.inner(x, w), m.whole.euclidean(w))
     };
     let ((forth, size), (back, other_size)) = (probe(x, y), probe(y, x));
     if !(size + other_size).is_finite() {
         return Err(product_not_finite());
     }
-    let rounding = T::EPS * (size + other_size) / (x.len() as f64).sqrt();
+    let rounding = T::EPS * (size + other_size) / (m.dimension() as f64).sqrt();
     if (forth - axis.parity() * back.conj()).norm() <= 200.0 * rounding {
         return Ok(());
     }
@@ -230,29 +226,4 @@ fn check_symmetry<T: Scalar>(
     };
     let message = format!("M was said to be {hint}, but its products are not; leave the hint out");
     Err(Error::new(ErrorKind::InvalidOperator, message))
-}
-
-/// Scales `v` to length 1 and returns the length it had, or 0 if that is too small to divide by.
-pub(super) fn normalise<T: Scalar>(v: &mut [T]) -> f64 {
-    let length = euclidean(v);
-    if length < least::<T>() {
-        return 0.0;
-    }
-    accumulate(v, length.recip(), &[], &[]);
-    length
-}
-
-/// A vector of length 1 that is always the same, and has no pattern (SplitMix64).
-pub(super) fn random<T: Scalar>(n: usize, seed: u64) -> Buffer<T> {
-    let mut state = seed << 48;
-    let mut uniform = || {
-        state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (z ^ (z >> 31)) as i64 as f64 / i64::MAX as f64
-    };
-    let mut v = Buffer::new(n);
-    v.fill_with(|| T::narrow(Complex::new(uniform(), uniform())));
-    normalise(&mut v);
-    v
 }

@@ -17,6 +17,9 @@ const POWER_PRODUCTS: u32 = 3;
 pub(super) struct Orders(u8);
 
 impl Orders {
+    /// φ₀ alone.
+    pub const EXPONENTIAL: Self = Self(1);
+
     pub fn contains(self, k: usize) -> bool {
         self.0 >> k & 1 == 1
     }

@@ -7,6 +7,7 @@ mod balance;
 mod chain;
 mod complex_form;
 mod series;
+mod squaring;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use self::balance::Scaling;
 use self::chain::Chain;
 pub(crate) use self::complex_form::fold;
 use self::series::Series;
+pub(crate) use self::squaring::Squaring;
 use self::store::Store;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::{Factor, Square};

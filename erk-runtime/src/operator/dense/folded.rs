@@ -4,7 +4,7 @@
 use bytemuck::cast_slice_mut;
 use num_traits::Zero;
 
-use super::Matrix;
+use super::matrix::Matrix;
 use crate::error::Error;
 use crate::kernel::{Buffer, Isa, Packed, Shape};
 use crate::matrix_function::expm;

@@ -8,12 +8,12 @@ use num_traits::Float;
 use crate::error::Error;
 use crate::kernel::norm::all_finite;
 use crate::kernel::{Buffer, Isa, Packed, Square, Work};
-use crate::matrix_function::Rates;
-use crate::matrix_function::action::Product;
+use crate::matrix_function::action::{Product, Spectrum};
 use crate::matrix_function::expm;
 use crate::operator::check::check_entries;
 use crate::scalar::{Element, Scalar};
 use crate::term::Function;
+use crate::whole::Whole;
 
 /// M, which clones share, and the work space of its products.
 #[derive(Clone, Debug)]
@@ -37,10 +37,11 @@ impl<T: Scalar> Matrix<T> {
         Self { work: Work::new(&packed), packed: Arc::new(packed) }
     }
 
-    pub(crate) fn rates(&self) -> Rates {
+    pub(crate) fn spectrum(&self) -> Spectrum {
         let (n, m) = (self.dimension(), self.packed.unpack());
-        let entry = m.entries();
-        Rates::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
+        let entries = m.entries();
+        let entry = move |i, j| T::narrow(entries(i, j));
+        Spectrum::of_rows(&Whole::default(), 0..n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
     }
 
     /// Forms `functions` of hM, and stores each with `convert`, which is also told the size below
@@ -70,10 +71,12 @@ fn negligible<T: Scalar>(table: &Square) -> f64 {
 impl<T: Scalar> Product for Matrix<T> {
     type Scalar = T;
 
-    const DEAR: bool = true;
-
     fn dimension(&self) -> usize {
         self.packed.shape().n
+    }
+
+    fn is_dear(&self) -> bool {
+        true
     }
 
     #[inline(always)]

@@ -12,14 +12,15 @@ use nalgebra::DMatrix;
 
 use self::folded::Folded;
 pub(crate) use self::matrix::Matrix;
-use super::{Engine, Operator};
+use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
 use crate::kernel::{Buffer, Isa, Packed};
 use crate::matrix_function::action::{self, Action, Product, Spectrum};
 use crate::matrix_function::expm;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
+use crate::precompiled::precompiled;
 use crate::scalar::Scalar;
-use crate::term::{Function, PerTerm, Term};
+use crate::term::{Function, Term};
 
 /// Below this size, forming always wins.
 const LEAST_FOR_ACTION: usize = 48;
@@ -37,12 +38,18 @@ const KRYLOV: f64 = 12_000.0;
 /// Formed functions also serve later solves, so the action must win by this factor.
 const MARGIN: f64 = 1.5;
 
+impl<T: Scalar> Sealed for DMatrix<T> {}
+
 impl<T: Scalar> Operator for DMatrix<T> {
     type Scalar = T;
     type Engine = Dense<T>;
 
     fn into_engine(self) -> Result<Dense<T>, Error> {
-        Dense::new(&self, Isa::best())
+        precompiled!(
+            T: Scalar,
+            |m| Dense::new(m.shape(), m.as_slice(), Isa::best()),
+            fn(DMatrix<T>) -> Result<Dense<T>, Error>
+        )(self)
     }
 }
 
@@ -53,7 +60,7 @@ pub struct Dense<T: Scalar> {
     folded: Option<Box<Folded<T>>>,
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
-    action: Option<Box<Action<Matrix<T>>>>,
+    action: Option<Box<Action<T>>>,
     tolerance: f64,
 }
 
@@ -68,27 +75,87 @@ pub enum Tables<T: Scalar> {
 }
 
 impl<T: Scalar> Dense<T> {
-    fn new(entries: &DMatrix<T>, isa: Isa) -> Result<Self, Error> {
-        let m = Matrix::new(entries.shape(), entries.as_slice(), isa)?;
-        let folded = Folded::new(m.dimension(), entries.as_slice(), isa).map(Box::new);
+    /// Checks and packs a matrix given by columns.
+    pub(super) fn new(shape: (usize, usize), entries: &[T], isa: Isa) -> Result<Self, Error> {
+        let m = Matrix::new(shape, entries, isa)?;
+        let folded = Folded::new(m.dimension(), entries, isa).map(Box::new);
         Ok(Self { m, folded, spectrum: Arc::default(), action: None, tolerance: 0.0 })
     }
 
-    fn action(&mut self) -> &mut Action<Matrix<T>> {
-        self.action.get_or_insert_with(|| {
-            let spectrum = self.spectrum.get_or_init(|| {
-                let (n, m) = (self.m.dimension(), self.m.packed.unpack());
-                let entries = m.entries();
-                let entry = move |i, j| T::narrow(entries(i, j));
-                Spectrum::of_rows(n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
-            });
-            let mut action = Action::new(self.m.clone(), *spectrum);
+    fn spectrum(&self) -> Spectrum {
+        *self.spectrum.get_or_init(|| self.m.spectrum())
+    }
+
+    fn action(&mut self) -> (&mut Action<T>, &mut Matrix<T>) {
+        let action = self.action.take().unwrap_or_else(|| {
+            let mut action = Action::new(&self.m, self.spectrum());
             action.set_tolerance(self.tolerance);
             Box::new(action)
+        });
+        (self.action.insert(action), &mut self.m)
+    }
+
+    fn steps_to_break_even(&mut self, functions: &[Function], h: f64) -> f64 {
+        if self.dimension() < LEAST_FOR_ACTION {
+            return 0.0;
+        }
+        let (shape, table_bytes) = match &self.folded {
+            Some(folded) => (folded.packed().shape(), folded.packed().bytes()),
+            None => (self.m.packed.shape(), self.m.packed.bytes()),
+        };
+        let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
+        let by_vector = self.m.packed.bytes() as f64 / BYTES;
+        let spectrum = self.spectrum();
+        let Some(products) = expm::products(functions, h.abs() * spectrum.rates().norm) else {
+            return 0.0;
+        };
+        let (action, m) = self.action();
+        let per_step = action.products_per_step(m, functions, h);
+        let on_axis = spectrum.axis.is_some();
+        let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
+        let uses: f64 = functions.iter().map(|function| function.uses as f64).sum();
+        let formed = uses * (table_bytes as f64 / BYTES);
+        f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
+    }
+
+    fn tables(&mut self, functions: &[Function], h: f64, form: bool) -> Result<Tables<T>, Error> {
+        Ok(match &self.folded {
+            _ if !form => {
+                let (action, m) = self.action();
+                Tables::Unformed(Box::new(action.tabulate(m, functions, h)?))
+            }
+            Some(folded) => Tables::Folded(folded.form(functions, h)?),
+            None => Tables::Formed(self.m.form(functions, h, Packed::new)?),
         })
     }
 
-    /// Kept out of line, so that a step with formed functions stays short.
+    fn multiply_pair(&mut self, [u, v]: [&Buffer<T>; 2], [a, b]: [&mut Buffer<T>; 2]) {
+        if T::COMPLEX {
+            self.m.product(u, a);
+            self.m.product(v, b);
+        } else {
+            self.m.packed.product_pair([u.padded(), v.padded()], [a.padded_mut(), b.padded_mut()]);
+        }
+    }
+
+    fn stage(
+        &mut self,
+        tables: &Tables<T>,
+        out: &mut Buffer<T>,
+        terms: &[Term<'_, Buffer<T>>],
+        tally: &mut Tally,
+    ) {
+        match tables {
+            Tables::Formed(matrices) => self.m.work.apply(matrices, terms, out),
+            Tables::Folded(matrices) => {
+                let folded = self.folded.as_mut().expect("only a folded M has folded tables");
+                folded.apply(matrices, out, terms);
+            }
+            Tables::Unformed(tables) => self.act(tables, out, terms, tally),
+        }
+    }
+
+    /// Kept out of line, so that a stage with formed functions stays short.
     #[inline(never)]
     fn act(
         &mut self,
@@ -97,7 +164,8 @@ impl<T: Scalar> Dense<T> {
         terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
-        self.action().apply(tables, out, terms, tally);
+        let (action, m) = self.action();
+        action.apply(m, tables, out, terms, tally);
     }
 }
 
@@ -111,7 +179,7 @@ impl<T: Scalar> Engine for Dense<T> {
     }
 
     fn rates(&mut self) -> Rates {
-        self.m.rates()
+        precompiled!(T: Scalar, |dense| dense.spectrum().rates(), fn(&Dense<T>) -> Rates)(self)
     }
 
     fn begin(&mut self, _: MatrixFunctions) -> Result<(), Error> {
@@ -126,25 +194,11 @@ impl<T: Scalar> Engine for Dense<T> {
     }
 
     fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
-        if self.dimension() < LEAST_FOR_ACTION {
-            return 0.0;
-        }
-        let (shape, table_bytes) = match &self.folded {
-            Some(folded) => (folded.packed().shape(), folded.packed().bytes()),
-            None => (self.m.packed.shape(), self.m.packed.bytes()),
-        };
-        let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
-        let by_vector = self.m.packed.bytes() as f64 / BYTES;
-        let action = self.action();
-        let Some(products) = expm::products(functions, h.abs() * action.rates().norm) else {
-            return 0.0;
-        };
-        let per_step = action.products_per_step(functions, h);
-        let on_axis = self.spectrum.get().is_some_and(|spectrum| spectrum.axis.is_some());
-        let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
-        let uses: f64 = functions.iter().map(|function| function.uses as f64).sum();
-        let formed = uses * (table_bytes as f64 / BYTES);
-        f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
+        precompiled!(
+            T: Scalar,
+            Dense::<T>::steps_to_break_even,
+            fn(&mut Dense<T>, &[Function], f64) -> f64
+        )(self, functions, h)
     }
 
     fn rungs(&self) -> u32 {
@@ -152,11 +206,11 @@ impl<T: Scalar> Engine for Dense<T> {
     }
 
     fn tabulate(&mut self, functions: &[Function], h: f64, form: bool) -> Result<Tables<T>, Error> {
-        Ok(match &self.folded {
-            _ if !form => Tables::Unformed(Box::new(self.action().tabulate(functions, h)?)),
-            Some(folded) => Tables::Folded(folded.form(functions, h)?),
-            None => Tables::Formed(self.m.form(functions, h, Packed::new)?),
-        })
+        precompiled!(
+            T: Scalar,
+            Dense::<T>::tables,
+            fn(&mut Dense<T>, &[Function], f64, bool) -> Result<Tables<T>, Error>
+        )(self, functions, h, form)
     }
 
     fn bytes(tables: &Tables<T>) -> usize {
@@ -169,19 +223,20 @@ impl<T: Scalar> Engine for Dense<T> {
 
     #[inline(always)]
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
-        self.m.product(v, out);
+        precompiled!(
+            T: Scalar,
+            Matrix::<T>::product,
+            fn(&mut Matrix<T>, &Buffer<T>, &mut Buffer<T>)
+        )(&mut self.m, v, out);
     }
 
     #[inline(always)]
-    fn product_pair(&mut self, v: [&Buffer<T>; 2], [a, b]: [&mut Buffer<T>; 2]) {
-        if T::COMPLEX {
-            self.product(v[0], a);
-            self.product(v[1], b);
-        } else {
-            self.m
-                .packed
-                .product_pair([v[0].padded(), v[1].padded()], [a.padded_mut(), b.padded_mut()]);
-        }
+    fn product_pair(&mut self, [u, v]: [&Buffer<T>; 2], [a, b]: [&mut Buffer<T>; 2]) {
+        precompiled!(
+            T: Scalar,
+            |dense, u, v, a, b| dense.multiply_pair([u, v], [a, b]),
+            fn(&mut Dense<T>, &Buffer<T>, &Buffer<T>, &mut Buffer<T>, &mut Buffer<T>)
+        )(self, u, v, a, b);
     }
 
     #[inline(always)]
@@ -192,18 +247,11 @@ impl<T: Scalar> Engine for Dense<T> {
         terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
-        match tables {
-            Tables::Formed(matrices) => {
-                let terms: PerTerm<_> =
-                    terms.iter().map(|&(index, weight, v)| (index, weight, v.padded())).collect();
-                self.m.work.apply(matrices, &terms, out);
-            }
-            Tables::Folded(matrices) => {
-                let folded = self.folded.as_mut().expect("only a folded M has folded tables");
-                folded.apply(matrices, out, terms);
-            }
-            Tables::Unformed(tables) => self.act(tables, out, terms, tally),
-        }
+        precompiled!(
+            T: Scalar,
+            Dense::<T>::stage,
+            fn(&mut Dense<T>, &Tables<T>, &mut Buffer<T>, &[Term<'_, Buffer<T>>], &mut Tally)
+        )(self, tables, out, terms, tally);
     }
 }
 

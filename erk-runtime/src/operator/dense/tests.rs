@@ -82,7 +82,7 @@ fn check_sizes<T: Scalar>() {
         for complex in [false, T::COMPLEX] {
             let m = sample::<T>(n, n, complex);
             for isa in Isa::all() {
-                check(Dense::new(&m, isa).unwrap(), &m, true);
+                check(Dense::new(m.shape(), m.as_slice(), isa).unwrap(), &m, true);
             }
         }
     }
@@ -118,7 +118,7 @@ fn check_real_form<T: Scalar>(n: usize) {
     for (m, folds) in [(&real + &imaginary, true), (real, true), (imaginary, true), (near, false)] {
         let m = m.map(|x| T::narrow(x.into()));
         for isa in Isa::all() {
-            let engine = Dense::new(&m, isa).unwrap();
+            let engine = Dense::new(m.shape(), m.as_slice(), isa).unwrap();
             assert_eq!(engine.folded.is_some(), folds);
             check(engine, &m, true);
         }

@@ -1,15 +1,17 @@
 //! The action against the formed functions of the same matrix.
 
+mod shared;
+
 use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 use num_complex::Complex;
 
-use super::survey::random;
 use super::*;
+use crate::error::ErrorKind;
 use crate::kernel::norm::{all_finite, euclidean};
 use crate::matrix_function::MatrixFunctions;
-use crate::operator::unformed::{BySize, Unformed};
+use crate::operator::unformed::Unformed;
 use crate::operator::{Engine, Operator};
 use crate::term::{I, Phi};
 
@@ -35,6 +37,10 @@ const FUNCTIONS: &[Function] = &[
 ];
 const EXPONENTIAL: &[Function] = FUNCTIONS.split_at(1).0;
 const FORWARD: &[Function] = FUNCTIONS.split_at(5).0;
+
+fn random<T: Scalar>(n: usize, seed: u64) -> Buffer<T> {
+    super::random(&Whole::default(), n, seed)
+}
 
 /// A matrix as a list of entries, which add up.
 #[derive(Clone)]
@@ -84,17 +90,25 @@ impl<T: Scalar> Entries<T> {
         m
     }
 
-    fn action(&self, told: Told) -> Unformed<T, Self> {
-        let spectrum = match told {
+    fn action(&self, told: Told) -> Unformed<Self> {
+        Unformed::by_action(self.clone(), self.spectrum(told))
+    }
+
+    fn spectrum(&self, told: Told) -> Spectrum {
+        match told {
             Told::Entries => {
                 let m = self.dense();
                 let entry = |i, j| T::narrow(m[(i, j)]);
-                Spectrum::of_rows(self.0, |i| (0..self.0).map(move |j| (j, entry(i, j))), entry)
+                Spectrum::of_rows(
+                    &Whole::default(),
+                    0..self.0,
+                    |i| (0..self.0).map(move |j| (j, entry(i, j))),
+                    entry,
+                )
             }
             Told::Nothing => Spectrum::hinted(None, None),
             Told::Hint(axis, claim) => Spectrum::hinted(Some(axis), claim),
-        };
-        BySize::Large(Action::new(self.clone(), spectrum))
+        }
     }
 }
 
@@ -310,8 +324,8 @@ fn a_stage_costs_about_one_exponential() {
         let terms = [(0, 1.0, &a), (3, 1.0, &b), (4, 1.0, &c)];
         let (_, three) = run(&mut m.action(told), (FORWARD, 1.0, 0.0), terms).unwrap();
         assert!(10 * three < 13 * one, "{told:?}: {three} products against {one}");
-        let BySize::Large(mut action) = m.action(told) else { unreachable!() };
-        let estimate = action.products_per_step(EXPONENTIAL, 1.0);
+        let mut action = Action::new(&m, m.spectrum(told));
+        let estimate = action.products_per_step(&mut m.clone(), EXPONENTIAL, 1.0);
         assert!((0.4..2.5).contains(&(estimate / one as f64)), "{estimate} against {one}");
     }
 }
