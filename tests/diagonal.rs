@@ -105,7 +105,10 @@ fn a_diagonal_agrees_with_its_matrix() {
 fn a_stage_takes_one_forward_for_each_function_and_one_inverse() {
     let ring = Ring::default();
     let mut problem = Problem::new(&ring, |_t, y, out| out.copy_from_slice(y));
-    problem.solve(etd::Etd1, &[1.0; N], (0.0, 1.0), Steps::fixed(0.1)).unwrap();
+    let stepper = problem.stepper(etd::Etd1, &[1.0; N], (0.0, 1.0), Steps::fixed(0.1)).unwrap();
+    // The check of the round trip.
+    assert_eq!((ring.forwards.take(), ring.inverses.take()), (1, 1));
+    stepper.finish().unwrap();
     assert_eq!((ring.forwards.get(), ring.inverses.get()), (20, 10));
 }
 
