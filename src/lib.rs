@@ -24,7 +24,8 @@
 //! | Small, of a size known at compile time | [`nalgebra::SMatrix`] | |
 //! | Dense | [`nalgebra::DMatrix`] | |
 //! | Diagonal | [`Diagonal`] | |
-//! | Diagonal in Fourier space, on a periodic grid | `spectral` | `spectral` |
+//! | Small blocks on the diagonal | [`BlockDiagonal`] | |
+//! | Constant coefficients on a grid, periodic or walled | `spectral` | `spectral` |
 //! | Diagonal under a transform of your own | [`Transform`] | |
 //! | Sparse | `nalgebra_sparse::CsrMatrix` | `sparse` |
 //! | Known only by its products | [`MatrixFree`] | |
@@ -41,7 +42,7 @@ pub use erk_runtime::nalgebra_sparse;
 #[cfg(feature = "spectral")]
 pub use erk_runtime::spectral;
 pub use erk_runtime::{
-    AnyMethod, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree,
+    AnyMethod, BlockDiagonal, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree,
     MatrixFunctions, Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper,
     Steps, Transform, Watch, WithJvp, WithTaylor,
 };
@@ -109,10 +110,14 @@ mod manual {
 
     pages! {
         readme "../README.md"
+        fields "../docs/fields.md"
         large_systems "../docs/large-systems.md"
         loading "../docs/loading.md"
         methods "../docs/methods.md"
+        noise "../docs/noise.md"
         solving "../docs/solving.md"
         spectral "../docs/spectral.md"
+        terms "../docs/terms.md"
+        walls "../docs/walls.md"
     }
 }

@@ -34,6 +34,7 @@ pub use nalgebra_sparse;
 pub use num_complex::Complex;
 pub use operator::MatrixFree;
 pub use operator::Operator;
+pub use operator::block::BlockDiagonal;
 pub use operator::diagonal::Diagonal;
 pub use operator::transform::Transform;
 pub use problem::Problem;

@@ -1,6 +1,7 @@
 //! The loops that the time goes into. Those that a user's crate calls are compiled here, once for
 //! each scalar type.
 
+mod blocks;
 mod buffer;
 mod combine;
 mod diagonal;
@@ -18,6 +19,7 @@ mod sweep;
 pub(crate) mod threads;
 pub(crate) mod update;
 
+pub(crate) use blocks::{Arrangement, Blocks};
 pub use buffer::Buffer;
 pub(crate) use combine::{accumulate, clear, combine};
 pub(crate) use diagonal::Diagonals;

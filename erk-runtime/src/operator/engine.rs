@@ -11,7 +11,8 @@ use crate::whole::Whole;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the linear part M of a problem",
     note = "pass, by value, a square `SMatrix`, a `DMatrix`, an `erk::Diagonal`, an \
-            `erk::MatrixFree`, an `erk::Transform`, or with the feature `sparse` a `CsrMatrix`"
+            `erk::BlockDiagonal`, an `erk::MatrixFree`, an `erk::Transform`, or with the feature \
+            `sparse` a `CsrMatrix`"
 )]
 pub trait Operator: Sealed + Sized {
     /// The type of the state's components.

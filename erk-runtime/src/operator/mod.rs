@@ -1,5 +1,6 @@
 //! The linear part M. Each kind of operator is one [`Engine`], in one file.
 
+pub(crate) mod block;
 mod check;
 pub(crate) mod dense;
 pub(crate) mod diagonal;

@@ -1,18 +1,22 @@
-//! The grid as users see it: points, wavenumbers, operators and plain transforms.
+//! The grid as users see it: one field, with its points, wavenumbers, operators and transforms.
 
 use std::fmt;
+use std::sync::Arc;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
-use num_traits::Zero;
 
-use super::axis::Axes;
-use super::fft::{Fft, RowEdit};
-use super::{Coefficient, Field, symbol};
-use crate::error::{Error, ErrorKind};
+use super::axis::{Axes, Boundary};
+use super::fields::Fields;
+use super::pointwise::leading;
+use super::symbol::Symbol;
+use super::term::Term;
+use super::value::{Coefficient, Field};
+use crate::error::Error;
 use crate::operator::diagonal::Diagonal;
-use crate::scalar::{Scalar, real};
 
-/// Equally spaced points in a periodic box of `D` = 1, 2 or 3 dimensions, for a field of `T`.
+/// Equally spaced points in a box of `D` = 1, 2 or 3 dimensions, for a field of `T`. The box is
+/// periodic unless it is given [walls](Self::with_boundaries).
 ///
 /// ```
 /// # use erk_runtime as erk;
@@ -36,15 +40,10 @@ use crate::scalar::{Scalar, real};
 /// A transform leaves its input intact. If a slice has the wrong length it returns an error, and
 /// also fills its output with NaN, so that a solve fails even if f ignores the error.
 #[derive(Clone)]
-pub struct Grid<T: Field, const D: usize> {
-    pub(super) axes: Axes<D>,
-    pub(super) origin: [f64; D],
-    pub(super) dealiased: bool,
-    pub(super) fft: Fft<T>,
-}
+pub struct Grid<T: Field, const D: usize>(Fields<T, D, 1>);
 
 impl<T: Field, const D: usize> Grid<T, D> {
-    /// A grid with `sizes` points along axes of the given `lengths`, starting at zero.
+    /// A periodic grid with `sizes` points along axes of the given `lengths`, starting at zero.
     ///
     /// Any sizes work; those with small prime factors are fastest.
     ///
@@ -52,61 +51,129 @@ impl<T: Field, const D: usize> Grid<T, D> {
     /// If a size is zero, a length is not positive and finite, or there are over 2³⁰ points in all.
     pub fn new(sizes: [usize; D], lengths: [f64; D]) -> Result<Self, Error> {
         const { assert!(D >= 1 && D <= 3, "a grid has one, two or three dimensions") };
-        let axes = Axes::new(sizes, lengths, !T::COMPLEX)?;
-        Ok(Self { axes, origin: [0.0; D], dealiased: false, fft: Fft::new(&sizes) })
+        Ok(Self(Fields::new(Axes::new(&sizes, &lengths, !T::COMPLEX)?)))
     }
 
-    /// Moves the first point to `origin`.
+    /// Moves the box, so that it starts at `origin`.
     ///
     /// # Errors
     /// If it is not finite.
-    pub fn with_origin(self, origin: [f64; D]) -> Result<Self, Error> {
-        if origin.iter().all(|x| x.is_finite()) {
-            return Ok(Self { origin, ..self });
-        }
-        let message = format!("the grid's origin {origin:?} is not finite");
-        Err(Error::new(ErrorKind::InvalidOperator, message))
+    pub fn with_origin(mut self, origin: [f64; D]) -> Result<Self, Error> {
+        self.0.axes = Arc::new(self.0.axes.with_origin(&origin)?);
+        Ok(self)
+    }
+
+    /// Says what holds at the ends of each axis.
+    ///
+    /// Walls stand at the origin and one length from it, and the n points between them are the
+    /// middles of n equal cells. The coefficients along such an axis are the amplitudes of sin kx
+    /// or cos kx. A symbol is what an operator does to e^{ik·x}, as on a periodic axis.
+    ///
+    /// ```
+    /// # use erk_runtime as erk;
+    /// use erk::spectral::{Boundary, Grid};
+    ///
+    /// let grid = Grid::<f64, 1>::new([8], [std::f64::consts::PI])?;
+    /// let mut grid = grid.with_boundaries([Boundary::Dirichlet])?;
+    /// let y = grid.coefficients(|[x]| 5.0 * (3.0 * x).sin());
+    /// assert!((y[3] - 5.0).norm() < 1e-14);
+    /// # Ok::<(), erk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// None of the present boundaries gives one.
+    pub fn with_boundaries(self, boundaries: [Boundary; D]) -> Result<Self, Error> {
+        Ok(Self(Fields::new(self.0.axes.with_boundaries(&boundaries))))
     }
 
     /// Applies the 2/3 rule, which frees a quadratic nonlinearity of aliasing: every forward
     /// transform then drops the modes with n/3 waves or more along an axis of n points.
     #[must_use]
-    pub fn dealiased(self) -> Self {
-        Self { dealiased: true, ..self }
+    pub fn dealiased(mut self) -> Self {
+        Arc::make_mut(&mut self.0.axes).dealiased = true;
+        self
+    }
+
+    /// `N` fields on this grid, for a system of PDEs.
+    pub fn fields<const N: usize>(&self) -> Fields<T, D, N> {
+        self.0.with_count()
     }
 
     /// The position of each value. The last axis runs fastest.
     pub fn points(&self) -> impl ExactSizeIterator<Item = [f64; D]> + Clone {
-        (0..self.axes.points()).map(|i| self.axes.point(self.origin, i))
+        self.0.points()
     }
 
-    /// The wavenumbers k of each coefficient. The first axis runs fastest.
+    /// The wavenumbers k of each coefficient. The first axis runs fastest, except that a real
+    /// field's last periodic axis always runs slowest.
     ///
-    /// On an axis of n points they are 2π/length times 0, 1, …, n/2, then the negative ones up to
-    /// −1. For an even n, n/2 is the Nyquist mode, which stands for both signs; every method here
-    /// that takes a symbol or a derivative makes its odd derivatives zero.
+    /// On a periodic axis of n points they are 2π/length times 0, 1, …, n/2, then the negative ones
+    /// up to −1. For an even n, n/2 is the Nyquist mode, which stands for both signs; every method
+    /// here that takes a symbol or a derivative makes its odd derivatives zero. Between walls they
+    /// are π/length times 0, 1, …, n − 1, and sines have n in the place of 0.
     pub fn wavenumbers(&self) -> impl ExactSizeIterator<Item = [f64; D]> + Clone {
-        (0..self.axes.modes()).map(|i| self.axes.wavevector(self.axes.mode(i)))
+        self.0.wavenumbers()
     }
 
     /// The linear operator that multiplies e^{ik·x} by `symbol(k)`, an `f64` or a `Complex<f64>`.
     /// Write ik for a first derivative and −k² for a second.
     ///
     /// # Errors
-    /// If the symbol is not finite at some mode, or would make a real field complex.
+    /// If the symbol is not finite at some mode, would make a real field complex, or is not even
+    /// in the wavenumber across a wall.
     pub fn operator<S: Into<Complex<f64>>>(
         &self,
         mut symbol: impl FnMut([f64; D]) -> S,
     ) -> Result<Diagonal<Coefficient<T>>, Error> {
-        symbol::tabulate::<T, D>(&self.axes, &mut |k| symbol(k).into()).map(Diagonal::new)
+        self.0.operator(|k| [symbol(k)])
+    }
+
+    /// The f of a [`Problem`](crate::Problem) for the term `map(t, x, u)`: it goes from the
+    /// coefficients to the points, through `map`, and back, without allocating.
+    ///
+    /// It has its own work space. `map` may be called on several threads, in any order, and more
+    /// than once at a point.
+    pub fn nonlinearity<F>(
+        &self,
+        map: F,
+    ) -> impl FnMut(f64, &[Coefficient<T>], &mut [Coefficient<T>]) + Clone + Send + use<T, D, F>
+    where
+        F: Fn(f64, [f64; D], T) -> T + Send + Sync,
+    {
+        self.0.nonlinearity(of_one(map))
+    }
+
+    /// As [`nonlinearity`](Self::nonlinearity), followed by the linear operator of `symbol`. For
+    /// −u·u_x = −(u²)_x/2, the symbol is −ik/2 and the map u².
+    ///
+    /// # Errors
+    /// As for [`operator`](Self::operator), except that across a wall the symbol may also be odd.
+    #[allow(clippy::type_complexity, reason = "an `impl` type cannot have an alias")]
+    pub fn nonlinearity_with<S, K, F>(
+        &self,
+        mut symbol: K,
+        map: F,
+    ) -> Result<
+        impl FnMut(f64, &[Coefficient<T>], &mut [Coefficient<T>]) + Clone + Send + use<T, D, S, K, F>,
+        Error,
+    >
+    where
+        S: Into<Complex<f64>>,
+        K: FnMut([f64; D]) -> S,
+        F: Fn(f64, [f64; D], T) -> T + Send + Sync,
+    {
+        let entries = &mut |k, out: &mut [_]| out[0] = symbol(leading(k)).into();
+        self.0.nonlinearity_then(Symbol::new(1, 1, entries), of_one(map))
+    }
+
+    /// Starts an f with derivatives or convolutions; see [`Term`].
+    pub fn term<'a>(&self) -> Term<'a, T, D, 1, 1> {
+        self.0.term()
     }
 
     /// The coefficients of the field `u`, such as an initial state.
-    pub fn coefficients(&mut self, u: impl FnMut([f64; D]) -> T) -> Vec<Coefficient<T>> {
-        let values: Vec<T> = self.points().map(u).collect();
-        let mut coefficients = vec![Zero::zero(); self.axes.modes()];
-        self.forward(&values, &mut coefficients).expect("both have the grid's lengths");
-        coefficients
+    pub fn coefficients(&mut self, mut u: impl FnMut([f64; D]) -> T) -> Vec<Coefficient<T>> {
+        self.0.coefficients(|x| [u(x)])
     }
 
     /// The values at the points of the field with these `coefficients`, such as a solution.
@@ -114,8 +181,7 @@ impl<T: Field, const D: usize> Grid<T, D> {
     /// # Errors
     /// If there is not one coefficient for each wavenumber.
     pub fn values(&mut self, coefficients: &[Coefficient<T>]) -> Result<Vec<T>, Error> {
-        let mut values = vec![T::zero(); self.axes.points()];
-        self.inverse(coefficients, &mut values).map(|()| values)
+        self.0.values(coefficients).map(|[values]| values)
     }
 
     /// Writes the `coefficients` of the field with these `values`, without allocating.
@@ -127,13 +193,7 @@ impl<T: Field, const D: usize> Grid<T, D> {
         values: &[T],
         coefficients: &mut [Coefficient<T>],
     ) -> Result<(), Error> {
-        self.check(values.len(), coefficients.len())
-            .inspect_err(|_| spoil::<T::Real>(bytemuck::cast_slice_mut(coefficients)))?;
-        let (scale, Self { axes, dealiased, fft, .. }) = (self.scale(), self);
-        let finish: RowEdit<'_, T> =
-            if *dealiased { &|start, row| axes.dealias(start, row) } else { &|_, _| {} };
-        fft.forward(values, scale, finish, coefficients);
-        Ok(())
+        self.0.transforms.forward(&self.0.axes, cast_slice(values), coefficients)
     }
 
     /// Writes the `values` of the field with these `coefficients`, without allocating.
@@ -159,47 +219,20 @@ impl<T: Field, const D: usize> Grid<T, D> {
         coefficients: &[Coefficient<T>],
         values: &mut [T],
     ) -> Result<(), Error> {
-        self.check(values.len(), coefficients.len()).inspect_err(|_| spoil(values))?;
-        let prepare: RowEdit<'_, T> = if orders == [0; D] {
-            &|_, _| {}
-        } else {
-            &|start, row| symbol::differentiate::<T, D>(&self.axes, orders, start, row)
-        };
-        self.fft.inverse(coefficients, prepare, values);
-        Ok(())
-    }
-
-    /// The factor that makes the sums of a forward transform amplitudes.
-    pub(super) fn scale(&self) -> T::Real {
-        real::<T>(1.0 / self.axes.points() as f64)
-    }
-
-    /// Whether these are the numbers of the grid's values and coefficients.
-    #[inline]
-    pub(super) fn check(&self, values: usize, coefficients: usize) -> Result<(), Error> {
-        let lengths = [
-            ("values", values, self.axes.points()),
-            ("coefficients", coefficients, self.axes.modes()),
-        ];
-        let Some((name, found, expected)) = lengths.into_iter().find(|row| row.1 != row.2) else {
-            return Ok(());
-        };
-        let message = format!("the grid has {expected} {name}, but was given a slice of {found}");
-        Err(Error::new(ErrorKind::InvalidOperator, message))
+        self.0.transforms.inverse(&self.0.axes, &orders, coefficients, cast_slice_mut(values))
     }
 }
 
-/// Fills an output that could not be computed with NaN.
-pub(super) fn spoil<T: Scalar>(out: &mut [T]) {
-    out.fill(T::narrow(Complex::new(f64::NAN, f64::NAN)));
+/// A map of one field, as a map of all.
+fn of_one<T: Copy, const D: usize>(
+    map: impl Fn(f64, [f64; D], T) -> T,
+) -> impl Fn(f64, [f64; D], [T; 1]) -> [T; 1] {
+    #[inline(always)]
+    move |t, x, u| [map(t, x, u[0])]
 }
 
 impl<T: Field, const D: usize> fmt::Debug for Grid<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Grid")
-            .field("sizes", &self.axes.sizes())
-            .field("origin", &self.origin)
-            .field("dealiased", &self.dealiased)
-            .finish_non_exhaustive()
+        self.0.axes.describe("Grid", f)
     }
 }

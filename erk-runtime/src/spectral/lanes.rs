@@ -103,10 +103,15 @@ impl<R: Real, S: Simd> Lanes<R, S> {
         }
     }
 
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        Self::from_fn(self.1, |i| self.get(Self::WIDTH - 1 - i))
+    }
+
     /// The conjugates in reverse order.
     #[inline(always)]
     pub fn mirrored(self) -> Self {
-        Self::from_fn(self.1, |i| self.get(Self::WIDTH - 1 - i)).conj()
+        self.reversed().conj()
     }
 }
 
@@ -131,24 +136,5 @@ impl<L: Loop> WithSimd for Whole<L> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let at = self.0.registers(simd, 0);
         self.0.registers(pulp::Scalar, at);
-    }
-}
-
-/// Multiplies each number of `row` by its factor.
-pub(super) struct Multiply<'a, R> {
-    pub row: &'a mut [Complex<R>],
-    pub factors: &'a [Complex<R>],
-}
-
-impl<R: Real> Loop for Multiply<'_, R> {
-    #[inline(always)]
-    fn registers<S: Simd>(&mut self, simd: S, mut at: usize) -> usize {
-        let width = Lanes::<R, S>::WIDTH;
-        let factors = self.factors[at..].chunks_exact(width);
-        for (row, factors) in self.row[at..].chunks_exact_mut(width).zip(factors) {
-            Lanes::load(simd, factors, 0).times(Lanes::load(simd, row, 0)).store(row, 0);
-            at += width;
-        }
-        at
     }
 }

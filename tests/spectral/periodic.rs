@@ -1,20 +1,13 @@
-//! PDEs on periodic grids against closed forms and reference values.
-
-#![cfg(feature = "spectral")]
+//! One field on a periodic grid.
 
 use std::f64::consts::{PI, TAU};
 
 use erk::methods::etd::{CoxMatthews4, Krogstad};
 use erk::methods::lawson::Rk4;
 use erk::spectral::Grid;
-use erk::{Complex, ErrorKind, Problem, Steps};
+use erk::{ErrorKind, Problem, Steps};
 
-type C = Complex<f64>;
-
-/// The largest of the `errors`; NaN if one is.
-fn largest(errors: impl IntoIterator<Item = f64>) -> f64 {
-    errors.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap()
-}
+use crate::reference::{C, largest};
 
 /// u at the points at time `end`.
 fn kuramoto_sivashinsky(h: f64, end: f64) -> Vec<f64> {

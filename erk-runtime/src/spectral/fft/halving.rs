@@ -10,13 +10,13 @@ use std::sync::Arc;
 use num_complex::Complex;
 use pulp::Simd;
 
-use super::lanes::{Lanes, Loop};
 use crate::kernel::Isa;
 use crate::scalar::{Real, real};
+use crate::spectral::lanes::{Lanes, Loop};
 
 /// The factors t for k = 1 … m/2.
 #[derive(Clone)]
-pub(super) struct Halving<R> {
+pub struct Halving<R> {
     twiddles: Arc<[Complex<R>]>,
     isa: Isa,
 }
@@ -31,12 +31,12 @@ impl<R: Real> Halving<R> {
         Self { twiddles: (1..=n / 4).map(twiddle).collect(), isa: Isa::best() }
     }
 
-    /// Fills the m + 1 coefficients `long` from the m coefficients `short`.
-    pub fn separate(&self, short: &[Complex<R>], long: &mut [Complex<R>]) {
-        let (m, Complex { re, im }) = (short.len(), short[0]);
+    /// Fills the m + 1 coefficients `long` from `scale` times the m coefficients `short`.
+    pub fn separate(&self, short: &[Complex<R>], scale: R, long: &mut [Complex<R>]) {
+        let (m, Complex { re, im }) = (short.len(), short[0] * scale);
         (long[0], long[m]) = ((re + im).into(), (re - im).into());
         let (twiddles, from, to) = (&*self.twiddles, &short[1..], &mut long[1..m]);
-        Mix::<R, false> { twiddles, from, to }.run(self.isa);
+        Mix::<R, false> { twiddles, from, scale, to }.run(self.isa);
     }
 
     /// Fills `short` from `long`, whose ends are taken to be real.
@@ -44,7 +44,7 @@ impl<R: Real> Halving<R> {
         let m = short.len();
         short[0] = Complex::new(long[0].re + long[m].re, long[0].re - long[m].re);
         let (twiddles, from, to) = (&*self.twiddles, &long[1..m], &mut short[1..]);
-        Mix::<R, true> { twiddles, from, to }.run(self.isa);
+        Mix::<R, true> { twiddles, from, scale: real::<R>(2.0), to }.run(self.isa);
     }
 }
 
@@ -52,6 +52,7 @@ impl<R: Real> Halving<R> {
 struct Mix<'a, R, const BACK: bool> {
     twiddles: &'a [Complex<R>],
     from: &'a [Complex<R>],
+    scale: R,
     to: &'a mut [Complex<R>],
 }
 
@@ -63,7 +64,8 @@ impl<R: Real, const BACK: bool> Loop for Mix<'_, R, BACK> {
             let high = from.len() - width - low;
             let (a, b) = (Lanes::load(simd, from, low), Lanes::load(simd, from, high).mirrored());
             let t = Lanes::load(simd, twiddles, 0);
-            let (a, b, t) = if BACK { (a.plus(a), b.plus(b), t.conj()) } else { (a, b, t) };
+            let (a, b) = (a.scaled(self.scale), b.scaled(self.scale));
+            let t = if BACK { t.conj() } else { t };
             let product = t.times(a.minus(b));
             b.plus(product).store(to, low);
             a.minus(product).mirrored().store(to, high);
@@ -93,7 +95,7 @@ mod tests {
 
         let halving = Halving { isa, ..Halving::new(2 * m) };
         let [mut joined, mut separated] = [m, m + 1].map(|len| vec![narrow(Complex::I); len]);
-        halving.separate(&short, &mut separated);
+        halving.separate(&short, R::one(), &mut separated);
         halving.join(&long, &mut joined);
         let expected = long.iter().copied().chain(short.iter().map(|z| z + z));
         for (found, expected) in separated.iter().chain(&joined).zip(expected) {

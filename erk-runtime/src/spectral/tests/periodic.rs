@@ -2,34 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use num_complex::Complex;
 use num_traits::Zero;
 
-use super::*;
+use super::support::*;
 use crate::error::ErrorKind;
-
-type C = Complex<f64>;
-
-fn widen<T: Field>(coefficients: &[Coefficient<T>]) -> Vec<C> {
-    coefficients.iter().map(|c| C::new(c.re.widen().re, c.im.widen().re)).collect()
-}
-
-#[track_caller]
-fn assert_close<A: Scalar>(found: &[A], expected: impl IntoIterator<Item = C>, tolerance: f64) {
-    let expected: Vec<_> = expected.into_iter().collect();
-    assert_eq!(found.len(), expected.len());
-    for (i, (found, expected)) in found.iter().zip(expected).enumerate() {
-        assert!((found.widen() - expected).norm() <= tolerance, "{i}: {found:?}, not {expected}");
-    }
-}
-
-fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    a.into_iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// A field with every mode in it.
-fn rough<T: Field, const D: usize>(x: [f64; D]) -> T {
-    T::narrow(C::cis(1e3 * dot(x, x) + 7.0 * x[0] + 1.0))
-}
+use crate::spectral::{Coefficient, Field, Grid};
 
 fn matches_the_definition<T: Field, const D: usize>(sizes: [usize; D]) {
     let mut grid = Grid::<T, D>::new(sizes, std::array::from_fn(|a| 1.0 + a as f64)).unwrap();
@@ -193,15 +171,22 @@ fn a_wrong_length_is_an_error_and_spoils_the_output() {
 #[cfg(feature = "parallel")]
 #[test]
 fn threads_change_nothing() {
-    fn results<T: Field, const D: usize>(sizes: [usize; D]) -> (Vec<Coefficient<T>>, Vec<T>) {
-        let mut grid = Grid::<T, D>::new(sizes, [1.0; D]).unwrap();
+    use crate::spectral::Boundary::{self, Dirichlet, Periodic};
+
+    fn results<T: Field, const D: usize>(
+        sizes: [usize; D],
+        boundary: Boundary,
+    ) -> (Vec<Coefficient<T>>, Vec<T>) {
+        let grid = Grid::<T, D>::new(sizes, [1.0; D]).unwrap();
+        let mut grid = grid.with_boundaries([boundary; D]).unwrap();
         let y = grid.coefficients(rough);
         let mut out = y.clone();
         grid.nonlinearity(|_, x, u| u * u + rough::<T, D>(x))(0.0, &y, &mut out);
         let values = grid.values(&out).unwrap();
         (out, values)
     }
-    let all = || (results::<f64, 2>([301, 256]), results::<C, 3>([40, 45, 42]));
+    let real = |boundary| results::<f64, 2>([301, 256], boundary);
+    let all = || (real(Periodic), real(Dirichlet), results::<C, 3>([40, 45, 42], Periodic));
     let [one, two, five] = [1, 2, 5].map(|threads| crate::kernel::threads::in_pool(threads, all));
     assert!(one == two && one == five);
 }

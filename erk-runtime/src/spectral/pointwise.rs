@@ -1,0 +1,86 @@
+//! A user's function of the fields at a point, along one line. It is the only loop that the user's
+//! crate compiles.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::axis::Triple;
+use crate::kernel::vectorised;
+use crate::scalar::Scalar;
+
+/// The time and the places of the values in a line.
+pub(super) struct Places<'a> {
+    pub t: f64,
+    /// Where the even and the odd values are, but for the axis of the line.
+    pub across: &'a [Triple; 2],
+    /// The user's number of that axis.
+    pub axis: usize,
+    /// Where each value is on it.
+    pub along: &'a [f64],
+    /// The real numbers from one field's line to the next one's.
+    pub stride: usize,
+}
+
+/// The first `D` of three.
+#[inline(always)]
+pub(super) fn leading<const D: usize>(x: Triple) -> [f64; D] {
+    *x.first_chunk().expect("a grid has at most three dimensions")
+}
+
+/// Fills the `L` lines of `results` by `map` from the `K` lines of `values`.
+///
+/// It counts and indexes by hand, since in a debug build an iterator costs several calls a value.
+#[inline(always)]
+pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize>(
+    map: &impl Fn(f64, [f64; D], [T; K]) -> [T; L],
+    places: &Places<'_>,
+    values: &[T::Real],
+    results: &mut [T::Real],
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            let Places { t, across, axis, along, stride } = *places;
+            let (even, odd) = (leading::<D>(across[0]), leading::<D>(across[1]));
+            let (len, parts) = (along.len(), size_of::<T>() / size_of::<T::Real>());
+            let mut from: [&[T]; K] = [&[]; K];
+            let mut to: [&mut [T]; L] = std::array::from_fn(|_| Default::default());
+            let mut j = 0;
+            while j < K {
+                from[j] = &cast_slice(&values[j * stride..][..len * parts])[..len];
+                j += 1;
+            }
+            let mut rest = results;
+            j = 0;
+            while j < L {
+                let line;
+                (line, rest) = rest.split_at_mut(stride);
+                to[j] = &mut cast_slice_mut(&mut line[..len * parts])[..len];
+                j += 1;
+            }
+            let (mut u, mut i) = ([T::zero(); K], 0);
+            while i < len {
+                // An index that is not a constant would keep x out of the registers.
+                let mut x = if i & 1 == 0 { even } else { odd };
+                if D == 1 || axis == D - 1 {
+                    x[D - 1] = along[i];
+                } else if axis == 0 {
+                    x[0] = along[i];
+                } else {
+                    x[D / 2] = along[i];
+                }
+                j = 0;
+                while j < K {
+                    u[j] = from[j][i];
+                    j += 1;
+                }
+                let result = map(t, x, u);
+                j = 0;
+                while j < L {
+                    to[j][i] = result[j];
+                    j += 1;
+                }
+                i += 1;
+            }
+        },
+    );
+}

@@ -1,0 +1,4 @@
+mod periodic;
+mod support;
+mod terms;
+mod walls;
