@@ -6,8 +6,10 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use erk::methods::{etd, lawson, mverk, sverk};
-use erk::nalgebra::DMatrix;
-use erk::{Diagonal, Method, Operator, Problem, Rhs, Steps};
+use erk::nalgebra::{DMatrix, SMatrix};
+use erk::{
+    Diagonal, MatrixFree, MatrixFunctions, Method, Operator, Problem, Rhs, Steps, Transform,
+};
 use support::*;
 
 thread_local! {
@@ -112,4 +114,74 @@ fn nor_does_an_interpreted_step() {
         allocates_nothing(Problem::new(dense(), forced), method);
         allocates_nothing(Problem::generic(Diagonal::new(vec![-1.0, -2.0, 0.0]), Forced), method);
     }
+}
+
+/// Steps of size `h` from a state with every mode in it.
+#[track_caller]
+fn large_allocates_nothing(m: impl Operator<Scalar = f64>, n: usize, h: f64, how: MatrixFunctions) {
+    let mut problem = Problem::new(m, |t, y, out| out[0] = t.cos() - y[1] * y[1]);
+    let y0: Vec<_> = (0..n).map(|i| ((i * i) as f64).sin()).collect();
+    let steps = Steps::fixed(h).matrix_functions(how);
+    let mut stepper = problem.stepper(etd::Krogstad, &y0, (0.0, 6.0 * h), steps).unwrap();
+    stepper.step().unwrap();
+    let before = ALLOCATIONS.get();
+    while stepper.step().unwrap() {}
+    assert_eq!(ALLOCATIONS.get(), before);
+}
+
+/// The identity, on this many components.
+struct Copying(usize);
+
+impl Transform for Copying {
+    type Scalar = f64;
+    type Mode = f64;
+
+    fn dimension(&self) -> usize {
+        self.0
+    }
+
+    fn eigenvalues(&self) -> Vec<f64> {
+        (0..self.0).map(|i| -(i as f64)).collect()
+    }
+
+    fn forward(&mut self, y: &[f64], modes: &mut [f64]) {
+        modes.copy_from_slice(y);
+    }
+
+    fn inverse(&mut self, modes: &mut [f64], y: &mut [f64]) {
+        y.copy_from_slice(modes);
+    }
+}
+
+#[test]
+fn a_step_of_a_large_system_allocates_nothing() {
+    use MatrixFunctions::{Action, Auto, Formed};
+
+    // Diffusion takes Chebyshev series, and with advection Krylov substeps.
+    for stencil in [[1.0, -2.0, 1.0], [1.5, -2.0, 0.5]] {
+        let entry = |i: usize, j: usize| *stencil.get((j + 1).wrapping_sub(i)).unwrap_or(&0.0);
+        large_allocates_nothing(SMatrix::<f64, 24, 24>::from_fn(entry), 24, 1.0, Auto);
+        large_allocates_nothing(DMatrix::from_fn(100, 100, entry), 100, 1.0, Formed);
+        large_allocates_nothing(DMatrix::from_fn(100, 100, entry), 100, 5.0, Action);
+        // A basis that spans the space holds for so long that it takes an exponential.
+        large_allocates_nothing(DMatrix::from_fn(12, 12, entry), 12, 1e5, Action);
+
+        let n = 2000;
+        let columns = |i: usize| i.saturating_sub(1)..n.min(i + 2);
+        let product = |v: &[f64], out: &mut [f64]| {
+            (0..n).for_each(|i| out[i] = columns(i).map(|j| entry(i, j) * v[j]).sum());
+        };
+        let m = MatrixFree::new(n, product);
+        let m = if stencil[0] == stencil[2] { m.symmetric() } else { m };
+        large_allocates_nothing(m, n, 1.0, Auto);
+        #[cfg(feature = "sparse")]
+        {
+            use erk::nalgebra_sparse::{CooMatrix, CsrMatrix};
+            let mut m = CooMatrix::new(n, n);
+            (0..n).for_each(|i| columns(i).for_each(|j| m.push(i, j, entry(i, j))));
+            large_allocates_nothing(CsrMatrix::from(&m), n, 5.0, Auto);
+        }
+    }
+    large_allocates_nothing(Diagonal::new(Copying(5000).eigenvalues()), 5000, 0.1, Auto);
+    large_allocates_nothing(Copying(5000), 5000, 0.1, Auto);
 }

@@ -129,3 +129,47 @@ fn a_bad_entry_is_named_before_any_step() {
     assert_eq!(error.kind(), ErrorKind::InvalidOperator);
     assert!(error.to_string().contains("index 2"), "{error}");
 }
+
+/// The identity on three components, but for what `inverse` does to them.
+struct Faulty(fn(usize, f64) -> f64);
+
+impl Transform for Faulty {
+    type Scalar = f64;
+    type Mode = f64;
+
+    fn dimension(&self) -> usize {
+        3
+    }
+
+    fn eigenvalues(&self) -> Vec<f64> {
+        vec![-1.0; 3]
+    }
+
+    fn forward(&mut self, y: &[f64], modes: &mut [f64]) {
+        modes.copy_from_slice(y);
+    }
+
+    fn inverse(&mut self, modes: &mut [f64], y: &mut [f64]) {
+        (0..3).for_each(|j| y[j] = self.0(j, modes[j]));
+    }
+}
+
+#[test]
+fn a_round_trip_that_changes_the_state_is_refused() {
+    let cases = [
+        (Faulty(|_, x| 2.0 * x), "multiplies a state by 2;"),
+        (Faulty(|_, x| -x / 3.0), "multiplies a state by -0.3333333333;"),
+        (Faulty(|_, x| x * 1.000001), "multiplies a state by 1.000001;"),
+        (Faulty(|j, x| if j == 0 { 2.0 * x } else { x }), "not by a common factor"),
+        (Faulty(|_, _| f64::NAN), "not finite"),
+    ];
+    for (transform, expected) in cases {
+        let mut problem = Problem::new(transform, |_t, _y, _out| unreachable!());
+        for _ in 0..2 {
+            let error = problem.solve(etd::Etd1, &[1.0; 3], (0.0, 1.0), Steps::fixed(0.5));
+            let error = error.unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::InvalidOperator);
+            assert!(error.to_string().contains(expected), "{error}");
+        }
+    }
+}

@@ -27,6 +27,10 @@ pub trait Operator: Sealed + Sized {
 }
 
 /// Marks the types that are an [`Operator`]. Users cannot name it.
+#[diagnostic::on_unimplemented(
+    message = "`Operator` is sealed, and cannot be implemented for `{Self}`",
+    note = "wrap a product in `erk::MatrixFree`, or implement `erk::Transform`"
+)]
 pub trait Sealed {}
 
 /// Applies M and functions of it.

@@ -1,7 +1,6 @@
 //! A dense M of a size known at compile time. States are arrays on the stack, and for a small M a
 //! step is straight-line arithmetic on registers.
 
-use std::array;
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
@@ -11,8 +10,9 @@ use num_complex::Complex;
 use super::dense::{Matrix, rungs};
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
-use crate::kernel::{Buffer, Isa, Packed, Square};
+use crate::kernel::{Buffer, Isa, Packed};
 use crate::matrix_function::{Rates, Tally};
+use crate::precompiled::precompiled;
 use crate::scalar::{Scalar, real};
 use crate::term::{Function, I, PerTerm, Term};
 
@@ -23,9 +23,13 @@ impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
     type Engine = Fixed<T, N>;
 
     fn into_engine(self) -> Result<Fixed<T, N>, Error> {
-        let dense = Matrix::new((N, C), self.as_slice(), Isa::best())?;
-        let m = self.as_slice().as_chunks().0.into();
-        Ok(Fixed { m, dense, out: Buffer::new(N) })
+        let entries = self.as_slice();
+        let any_size = precompiled!(
+            T: Scalar,
+            AnySize::<T>::new,
+            fn((usize, usize), &[T]) -> Result<AnySize<T>, Error>
+        )((N, C), entries)?;
+        Ok(Fixed { m: entries.as_chunks().0.into(), any_size })
     }
 }
 
@@ -34,16 +38,66 @@ impl<T: Scalar, const N: usize, const C: usize> Operator for SMatrix<T, N, C> {
 pub struct Fixed<T: Scalar, const N: usize> {
     /// The columns of M.
     m: Arc<[[T; N]]>,
+    any_size: AnySize<T>,
+}
+
+/// The part of a [`Fixed`] that does not depend on its size, and so is compiled in this crate.
+#[derive(Clone, Debug)]
+struct AnySize<T: Scalar> {
     dense: Matrix<T>,
+    rates: Rates,
     /// Where the packed kernels, which write whole registers, leave their result.
     out: Buffer<T>,
 }
 
 /// The functions of a [`Fixed`], in the one form that its size calls for.
 #[derive(Debug)]
-pub struct Tables<T: Scalar, const N: usize> {
-    plain: Vec<[[T; N]; N]>,
+pub struct Tables<T: Scalar> {
+    /// One matrix after another, each by columns.
+    plain: Vec<T>,
     packed: Vec<Packed<T>>,
+}
+
+impl<T: Scalar> AnySize<T> {
+    fn new(shape: (usize, usize), entries: &[T]) -> Result<Self, Error> {
+        let dense = Matrix::new(shape, entries, Isa::best())?;
+        Ok(Self { rates: dense.spectrum().rates(), dense, out: Buffer::new(shape.0) })
+    }
+
+    fn tabulate(&self, functions: &[Function], h: f64, plain: bool) -> Result<Tables<T>, Error> {
+        if !plain {
+            let packed = self.dense.form(functions, h, Packed::new)?;
+            return Ok(Tables { plain: Vec::new(), packed });
+        }
+        let n = self.out.len();
+        let mut plain = vec![T::zero(); functions.len() * n * n];
+        self.dense.form_each(functions, h, &mut |index, table, floor| {
+            let (entry, kept) = (table.entries(), |x: f64| if x.abs() < floor { 0.0 } else { x });
+            for (j, column) in plain[index * n * n..][..n * n].chunks_mut(n).enumerate() {
+                for (i, to) in column.iter_mut().enumerate() {
+                    *to = T::narrow(Complex::new(kept(entry(i, j).re), kept(entry(i, j).im)));
+                }
+            }
+        })?;
+        Ok(Tables { plain, packed: Vec::new() })
+    }
+
+    fn product(&mut self, v: &[T], out: &mut [T]) {
+        self.dense.work.product(&self.dense.packed, cast_slice(v), &mut self.out);
+        out.copy_from_slice(&self.out);
+    }
+
+    fn apply(&mut self, tables: &Tables<T>, out: &mut [T], terms: &[Term<'_, [T]>]) {
+        self.dense.work.apply(&tables.packed, terms, &mut self.out);
+        out.copy_from_slice(&self.out);
+    }
+}
+
+impl<T: Scalar> Tables<T> {
+    #[inline(always)]
+    fn matrices<const N: usize>(&self) -> &[[[T; N]; N]] {
+        self.plain.as_chunks().0.as_chunks().0
+    }
 }
 
 impl<T: Scalar, const N: usize> Fixed<T, N> {
@@ -54,7 +108,7 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
 impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
     type Scalar = T;
     type Vector = [T; N];
-    type Tables = Tables<T, N>;
+    type Tables = Tables<T>;
 
     #[inline(always)]
     fn dimension(&self) -> usize {
@@ -62,7 +116,7 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
     }
 
     fn rates(&mut self) -> Rates {
-        self.dense.spectrum().rates()
+        self.any_size.rates
     }
 
     fn rungs(&self) -> u32 {
@@ -75,11 +129,11 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         h: f64,
         _form: bool,
     ) -> Result<Self::Tables, Error> {
-        Ok(if Self::SMALL {
-            Tables { plain: self.dense.form(functions, h, columns)?, packed: Vec::new() }
-        } else {
-            Tables { plain: Vec::new(), packed: self.dense.form(functions, h, Packed::new)? }
-        })
+        precompiled!(
+            T: Scalar,
+            AnySize::<T>::tabulate,
+            fn(&AnySize<T>, &[Function], f64, bool) -> Result<Tables<T>, Error>
+        )(&self.any_size, functions, h, Self::SMALL)
     }
 
     fn bytes(tables: &Self::Tables) -> usize {
@@ -91,8 +145,11 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         if Self::SMALL {
             *out = times(&self.m[..N], v);
         } else {
-            self.dense.work.product(&self.dense.packed, cast_slice(v), &mut self.out);
-            out.copy_from_slice(&self.out);
+            precompiled!(T: Scalar, AnySize::<T>::product, fn(&mut AnySize<T>, &[T], &mut [T]))(
+                &mut self.any_size,
+                v,
+                out,
+            );
         }
     }
 
@@ -105,13 +162,16 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
     ) {
         if Self::SMALL {
             let mut sum = Sum { total: None, group: None };
-            (0..terms.len()).for_each(|i| sum.take(&tables.plain, terms, i));
+            (0..terms.len()).for_each(|i| sum.take(tables.matrices(), terms, i));
             *out = sum.total.unwrap_or([T::zero(); N]);
         } else {
             let terms: PerTerm<_> =
                 terms.iter().map(|&(index, weight, v)| (index, weight, &v[..])).collect();
-            self.dense.work.apply(&tables.packed, &terms, &mut self.out);
-            out.copy_from_slice(&self.out);
+            precompiled!(
+                T: Scalar,
+                AnySize::<T>::apply,
+                fn(&mut AnySize<T>, &Tables<T>, &mut [T], &[Term<'_, [T]>])
+            )(&mut self.any_size, tables, out, &terms);
         }
     }
 
@@ -124,17 +184,11 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
         tally: &mut Tally,
     ) {
         if Self::SMALL {
-            *out = Sum::of(&tables.plain, &terms);
+            *out = Sum::of(tables.matrices(), &terms);
         } else {
             self.apply(tables, out, &terms, tally);
         }
     }
-}
-
-fn columns<T: Scalar, const N: usize>(table: &Square, floor: f64) -> [[T; N]; N] {
-    let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
-    let narrow = |z: Complex<f64>| T::narrow(Complex::new(kept(z.re), kept(z.im)));
-    array::from_fn(|j| array::from_fn(|i| narrow(table.entry(i, j))))
 }
 
 #[inline(always)]
@@ -180,10 +234,12 @@ struct Sum<T, const N: usize> {
 impl<T: Scalar, const N: usize> Sum<T, N> {
     #[inline(always)]
     fn of<const K: usize>(tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>; K]) -> [T; N] {
-        // One bounds check for all the terms. The identity's index wraps to 0.
+        // One bounds check for all the terms.
         let (mut used, list) = (0, &terms[..]);
         unrolled!(for i in K {
-            used = list[i].0.wrapping_add(1).max(used)
+            if list[i].0 != I {
+                used = used.max(list[i].0 + 1);
+            }
         });
         let (tables, mut sum) = (&tables[..used], Self { total: None, group: None });
         unrolled!(for i in K {
@@ -192,11 +248,14 @@ impl<T: Scalar, const N: usize> Sum<T, N> {
         sum.total.unwrap_or([T::zero(); N])
     }
 
+    /// Adds term `i`. The terms of a function share one product, F·(w₁v₁ + w₂v₂ + …), which the
+    /// last of them takes.
     #[inline(always)]
     fn take(&mut self, tables: &[[[T; N]; N]], terms: &[Term<'_, [T; N]>], i: usize) {
         let (index, weight, v) = terms[i];
+        let group_goes_on = terms.get(i + 1).is_some_and(|next| next.0 == index);
         // The identity's terms join the total one by one, so the newest waits for one addition.
-        if index != I && i + 1 < terms.len() && terms[i + 1].0 == index {
+        if index != I && group_goes_on {
             self.group = Some(plus(self.group, scaled(weight, *v)));
             return;
         }

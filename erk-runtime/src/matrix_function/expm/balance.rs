@@ -7,7 +7,7 @@
 use crate::kernel::Square;
 
 /// The size of an entry of hM from which M is balanced.
-const EXTREME: f64 = 1e60;
+pub(super) const EXTREME: f64 = 1e60;
 /// No factor of D goes beyond this or its reciprocal, so that all their ratios are finite.
 const LIMIT: f64 = 1e150;
 /// Each sweep halves the logarithm of an imbalance.

@@ -6,6 +6,7 @@
 mod balance;
 mod chain;
 mod complex_form;
+mod depth;
 mod series;
 mod squaring;
 mod store;
@@ -13,18 +14,67 @@ mod store;
 mod tests;
 mod value;
 
-use self::balance::Scaling;
+use std::borrow::Cow;
+
+use self::balance::{EXTREME, Scaling};
 use self::chain::Chain;
 pub(crate) use self::complex_form::fold;
 use self::series::Series;
 pub(crate) use self::squaring::Squaring;
 use self::store::Store;
 use crate::error::{Error, ErrorKind};
-use crate::kernel::{Factor, Square};
+use crate::kernel::{Factor, Shape, Square};
 use crate::term::Function;
 
-/// Up to this many rows, products cost less than the planning that would save them.
+/// Up to this many rows, the powers of M take little room, and a product costs less than its call.
 const TINY: usize = 8;
+
+/// All the powers of a tiny M that a series can need. They serve every step size.
+#[derive(Debug)]
+pub(crate) struct Powers {
+    /// M is this multiple of the series' X.
+    scale: f64,
+    series: Series,
+}
+
+impl Powers {
+    /// Those of the matrix that `m` gives, if one of this `shape` is tiny.
+    pub fn new(shape: Shape, m: impl FnOnce() -> Square, epsilon: f64) -> Option<Self> {
+        let mut m = (shape.rows() <= TINY).then(m)?;
+        let (scale, left) = (Scaling::new(&mut m, 0.0).scale, &mut Factor::new(shape));
+        let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, left);
+        series.complete(series.reach(1).min(f64::MAX), left);
+        Some(Self { scale, series })
+    }
+
+    /// Whether hM needs no balancing.
+    pub fn serve(&self, h: f64) -> bool {
+        h.abs() * self.scale < EXTREME / 2.0
+    }
+
+    /// As [`evaluate`], for an `h` that they [`serve`](Self::serve).
+    pub fn evaluate(
+        &self,
+        functions: &[Function],
+        h: f64,
+        emit: &mut dyn FnMut(usize, &Square),
+    ) -> Result<(), Error> {
+        let Some(Extent { highest, largest, .. }) = Extent::of(functions) else { return Ok(()) };
+        let (series, step) = (&self.series, h * self.scale);
+        if step.abs() * largest > series.reach(highest) {
+            let (series, left) = (Cow::Borrowed(series), Factor::new(series.shape()));
+            return follow_chain(series, left, functions, [h, step], &mut |index, function| {
+                emit(index, function)
+            });
+        }
+        let (degree, mut sum) = (series.degree(step * largest, 0), Square::zeros(series.shape()));
+        for (index, function) in functions.iter().enumerate() {
+            series.sum(step, &function.terms, degree, &mut sum);
+            emit(index, &sum);
+        }
+        Ok(())
+    }
+}
 
 /// Hands each of `functions` of h·m to `emit` with its index, in no set order. Series are cut
 /// off for a precision of `epsilon`.
@@ -41,38 +91,45 @@ pub(crate) fn evaluate(
             emit(index, &m);
         });
     }
+    let Some(Extent { highest, least, largest }) = Extent::of(functions) else { return Ok(()) };
+    let (mut left, scaling) = (Factor::new(m.shape()), Scaling::new(&mut m, h));
+    let step = h * scaling.scale;
+    let times = [least, largest].map(|node| node * step.abs());
+    let series = Series::new(m, times, highest, epsilon / 4.0, &mut left);
+    follow_chain(Cow::Owned(series), left, functions, [h, step], &mut |index, function| {
+        scaling.restore(function);
+        emit(index, function);
+    })
+}
+
+/// Emits the `functions` of hM = step·X. A borrowed series has all its powers.
+fn follow_chain(
+    mut series: Cow<'_, Series>,
+    mut left: Factor,
+    functions: &[Function],
+    [h, step]: [f64; 2],
+    emit: &mut dyn FnMut(usize, &mut Square),
+) -> Result<(), Error> {
     let overflow = || {
         Error::new(ErrorKind::NotFinite, format!("the exponential of hM overflows at h = {h:e}"))
     };
-    let Some((highest, largest)) = extent(functions) else { return Ok(()) };
-    let (shape, scaling) = (m.shape(), Scaling::new(&mut m, h));
-    let step = h * scaling.scale;
+    let Some(Extent { highest, largest, .. }) = Extent::of(functions) else { return Ok(()) };
+    let shape = series.shape();
     // No norm of the scaled matrix is above twice its rows.
     if !(step * largest * 2.0 * shape.rows() as f64).is_finite() {
         return Err(overflow());
     }
-    let mut emit = |index, function: &mut Square| {
-        scaling.restore(function);
-        emit(index, function);
-    };
-
-    let (mut left, mut spare) = (Factor::new(shape), Square::zeros(shape));
-    let mut series = Series::new(m, step.abs() * largest, highest, epsilon / 4.0, &mut left);
-    let reach = series.reach(highest) / step.abs();
-    if shape.rows() <= TINY && largest <= reach {
-        series.complete(step * largest, &mut left);
-        for (index, function) in functions.iter().enumerate() {
-            series.sum(step, &function.terms, &mut spare);
-            emit(index, &mut spare);
-        }
-        return Ok(());
-    }
+    // Below the normal numbers, a step is too short to be cut up.
+    let reach = series.reach(highest).max(f64::MIN_POSITIVE) / step.abs();
+    let mut spare = Square::zeros(shape);
 
     let chain = Chain::new(functions, reach);
     let starts = chain.links.iter().filter(|link| link.sum.is_none());
     let longest = starts.clone().fold(0.0, |longest, link| link.node.abs().max(longest));
     let mut starts = starts.count();
-    series.prepare(step * longest, highest, starts, &mut left);
+    if let Cow::Owned(series) = &mut series {
+        series.prepare(step * longest, highest, starts, &mut left);
+    }
 
     let mut store = Store::new(&chain, shape);
     let mut pending = chain.schedule(functions).into_iter().peekable();
@@ -85,7 +142,7 @@ pub(crate) fn evaluate(
         } else {
             series.evaluate(step * link.node, link.orders, &mut value.phi, &mut left, &mut spare);
             starts -= 1;
-            if starts == 0 {
+            if let (0, Cow::Owned(series)) = (starts, &mut series) {
                 series.give_up_powers(&mut store.free);
             }
         }
@@ -109,13 +166,31 @@ pub(crate) fn evaluate(
 
 /// About how many products `functions` take if hM has this norm, unless it is infinite.
 pub(crate) fn products(functions: &[Function], norm: f64) -> Option<u32> {
-    let (highest, largest) = extent(functions)?;
+    let Extent { highest, largest, .. } = Extent::of(functions)?;
     let chain = || Chain::new(functions, series::radius(highest) / norm);
     (largest * norm).is_finite().then(|| chain().products())
 }
 
-/// The highest order and the largest node in absolute value, if there are any.
-fn extent(functions: &[Function]) -> Option<(usize, f64)> {
-    let terms = functions.iter().flat_map(|function| &*function.terms);
-    terms.map(|phi| (phi.k, phi.node.abs())).reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+/// The highest order of some functions, and their least and largest nodes in absolute value.
+struct Extent {
+    highest: usize,
+    least: f64,
+    largest: f64,
+}
+
+impl Extent {
+    /// `None` if there are no terms.
+    fn of(functions: &[Function]) -> Option<Self> {
+        let terms = functions.iter().flat_map(|function| &*function.terms);
+        let each = terms.map(|phi| Self {
+            highest: phi.k,
+            least: phi.node.abs(),
+            largest: phi.node.abs(),
+        });
+        each.reduce(|a, b| Self {
+            highest: a.highest.max(b.highest),
+            least: a.least.min(b.least),
+            largest: a.largest.max(b.largest),
+        })
+    }
 }

@@ -2,17 +2,24 @@
 //! all nodes share.
 
 use super::chain::Orders;
-use crate::kernel::{Factor, Square};
+use super::depth::{SHALLOW, depth};
+use crate::kernel::{Factor, Shape, Square};
 use crate::matrix_function::phi::INVERSE_FACTORIALS;
 use crate::term::Phi;
 
-/// No series within [`radius`] is longer.
-const MAX_DEGREE: usize = 28;
+/// No series within [`radius`] needs more terms for its norm.
+const NORM_DEGREE: usize = 28;
+/// Nor more than this for its entries.
+const MAX_DEGREE: usize = NORM_DEGREE + SHALLOW;
+/// The part of the depth of a deep graph that one series is to cover.
+const LEVELS: f64 = 2.0;
 /// The norms of this many powers are taken.
 const NORMS: usize = 5;
 /// The least growth of the powers that is believed, beside ‖X‖. Below it, they could underflow
 /// while their coefficients overflow.
 const LEAST_GROWTH: f64 = 1.0 / (1 << 20) as f64;
+/// The same for the longer series of a graph that is more than a few levels deep.
+const LEAST_GROWTH_IF_DEEP: f64 = 1.0 / (1 << 12) as f64;
 
 /// The largest ‖tX‖ for a series. Cancellation in it grows as e^‖tX‖, but each halving costs one
 /// product for each order.
@@ -21,6 +28,7 @@ pub(super) fn radius(highest: usize) -> f64 {
 }
 
 /// X, X², …, and what their norms tell of the higher ones.
+#[derive(Clone, Debug)]
 pub(super) struct Series {
     powers: Vec<Square>,
     /// The relative error to aim for.
@@ -28,15 +36,26 @@ pub(super) struct Series {
     norm: f64,
     /// ‖X^j‖ ≤ norm·growth^{j−1} for all j. For a non-normal X it is far below the norm.
     growth: f64,
+    /// The [`depth`] of X.
+    depth: usize,
+    /// The least |t| at which a function is wanted.
+    least: f64,
 }
 
 impl Series {
-    /// Prepares for orders up to `highest` at |t| ≤ `largest`. The entries of `x` are about 1.
-    pub fn new(x: Square, largest: f64, highest: usize, tolerance: f64, left: &mut Factor) -> Self {
-        let norm = x.norm();
-        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm };
+    /// Prepares for orders up to `highest` at `least` ≤ |t| ≤ `largest`. The entries of `x` are
+    /// about 1.
+    pub fn new(
+        x: Square,
+        [least, largest]: [f64; 2],
+        highest: usize,
+        tolerance: f64,
+        left: &mut Factor,
+    ) -> Self {
+        let (norm, depth) = (x.norm(), depth(&x));
+        let mut series = Self { powers: vec![x], tolerance, norm, growth: norm, depth, least };
         // Split X^j into factors X^p and one lower power: the growth must cover each of them.
-        let mut lower = LEAST_GROWTH * norm;
+        let mut lower = norm * if depth > 4 { LEAST_GROWTH_IF_DEEP } else { LEAST_GROWTH };
         for p in 2..=NORMS {
             let t = largest.min(series.reach(highest));
             if series.best_count(series.degree(t, highest), highest, 1) < p {
@@ -50,25 +69,47 @@ impl Series {
         series
     }
 
+    pub fn shape(&self) -> Shape {
+        self.powers[0].shape()
+    }
+
     /// The largest |t| that a series may have.
     pub fn reach(&self, highest: usize) -> f64 {
-        radius(highest) / self.growth
+        let by_norm = radius(highest) / self.growth;
+        if self.depth <= SHALLOW {
+            by_norm
+        } else {
+            by_norm.min(self.least * LEVELS / self.depth as f64)
+        }
     }
 
     /// The degree at which the series of φ_k(tX) may stop. For k = 0 the error is relative to
     /// e^{tX} − I, so that neither squarings nor steps pile it up.
-    fn degree(&self, t: f64, k: usize) -> usize {
+    pub fn degree(&self, t: f64, k: usize) -> usize {
         if k == 0 {
             return self.degree(t, 1) + 1;
         }
         let (limit, size) = (self.tolerance * INVERSE_FACTORIALS[k], t.abs() * self.growth);
+        // The terms from the first on are about first·size^j/(j + 1 + k)!.
+        let needed = |first: f64, size: f64, most: usize| {
+            let (mut power, mut degree) = (first, 0);
+            while power * INVERSE_FACTORIALS[degree + 1 + k] > limit && degree < most {
+                (power, degree) = (power * size, degree + 1);
+            }
+            degree
+        };
         // Once ‖tX‖ is above 1, the error is relative to it.
-        let mut power = (t.abs() * self.norm).min(size.max(1.0));
-        let mut degree = 0;
-        while power * INVERSE_FACTORIALS[degree + 1 + k] > limit && degree + 1 < MAX_DEGREE {
-            (power, degree) = (power * size, degree + 1);
+        let by_norm = needed((t.abs() * self.norm).min(size.max(1.0)), size, NORM_DEGREE - 1);
+        if self.depth == 0 {
+            return by_norm;
         }
-        degree
+        // A way through the graph spreads its entries evenly over the time, so this series meets
+        // its share of them as it would a larger norm. It can meet no more than all.
+        let levels = self.depth as f64 * (t.abs() / self.least).min(1.0);
+        let most = (by_norm + self.depth).min(MAX_DEGREE - 1);
+        let by_depth =
+            if levels > LEVELS { most } else { needed(size + levels, size + levels, most) };
+        by_depth.max(by_norm)
     }
 
     /// The number of powers with which `count` series of this degree take the fewest products.
@@ -95,10 +136,11 @@ impl Series {
         self.extend(self.degree(t, 0), left);
     }
 
-    /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial.
-    pub fn sum(&self, step: f64, terms: &[Phi], out: &mut Square) {
+    /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial of
+    /// this `degree`.
+    pub fn sum(&self, step: f64, terms: &[Phi], degree: usize, out: &mut Square) {
         let (mut constant, mut weights) = (0.0, [0.0; MAX_DEGREE]);
-        let weights = &mut weights[..self.powers.len()];
+        let weights = &mut weights[..degree];
         for phi in terms {
             constant += phi.weight * INVERSE_FACTORIALS[phi.k];
             add_coefficients(weights, phi.weight, phi.node * step, phi.k);

@@ -30,9 +30,17 @@ fn phis(m: &DMatrix<C>, h: f64, list: &[(usize, f64)], isa: Isa) -> Result<Vec<D
     let functions: Vec<_> = list.iter().map(function).collect();
     let (n, mut tables) = (m.nrows(), vec![DMatrix::zeros(0, 0); list.len()]);
     let m = Square::from_columns(n, m.as_slice(), isa);
-    evaluate(m, &functions, h, f64::EPSILON, &mut |index, table| {
+    let emit = &mut |index: usize, table: &Square| {
         tables[index] = DMatrix::from_fn(n, n, |i, j| table.entry(i, j));
-    })?;
+    };
+    // The powers of a tiny M are made once for all step sizes, and so are not counted.
+    let products = PRODUCTS.get();
+    let powers = Powers::new(m.shape(), || m.clone(), f64::EPSILON);
+    PRODUCTS.set(products);
+    match powers.filter(|powers| powers.serve(h)) {
+        Some(powers) => powers.evaluate(&functions, h, emit)?,
+        None => evaluate(m, &functions, h, f64::EPSILON, emit)?,
+    }
     Ok(tables)
 }
 
@@ -108,6 +116,59 @@ fn strongly_damped_modes_keep_their_digits() {
     assert_near(e[(0, 0)], 5.12927379307e-108, 1e-11);
     assert_near(e[(1, 0)], 5.33920219905e-108, 1e-11);
     assert_eq!(e.column(1).as_slice(), [0.0, 0.0]);
+}
+
+/// φ_k(hM) for a real M with no negative entry off its diagonal, from sums that cannot cancel. It is
+/// a block of e^A for A = [[hM, I, 0, …], [0, 0, I, …], …], and e^A = e^{−σ}·e^{A + σI}.
+fn phi_by_positive_sums(k: usize, m: &DMatrix<f64>, h: f64, column: usize) -> Vec<f64> {
+    let (n, shift) = (m.nrows(), -h * m.diagonal().min());
+    let mut a = DMatrix::from_fn(n + k, n + k, |i, j| f64::from(j > n && j == i + 1));
+    a.view_mut((0, 0), (n, n)).copy_from(&(m * h));
+    if k > 0 {
+        a[(column, n)] = 1.0;
+    }
+    (0..n + k).for_each(|i| a[(i, i)] += shift);
+    let start = if k > 0 { n + k - 1 } else { column };
+    let mut term = DMatrix::from_fn(n + k, 1, |i, _| f64::from(i == start));
+    let mut sum = term.clone();
+    for j in 1..200 {
+        term = &a * term / f64::from(j);
+        sum += &term;
+    }
+    sum.iter().take(n).map(|x| x * (-shift).exp()).collect()
+}
+
+#[test]
+fn every_entry_of_a_chain_keeps_its_digits_at_any_step() {
+    // Nuclides that decay one way, in any order of indices, and a short chain that runs both ways.
+    for (n, back) in
+        [(2, 0.0), (4, 0.0), (10, 0.0), (19, 0.0), (23, 0.0), (67, 0.0), (8, 0.5), (13, 0.5)]
+    {
+        let (mut m, place) = (DMatrix::zeros(n, n), |i: usize| 7 * i % n);
+        for i in 0..n {
+            let rate = 1.0 + (i % 3) as f64 / 4.0;
+            m[(place(i), place(i))] = -rate;
+            if i + 1 < n {
+                (m[(place(i + 1), place(i))], m[(place(i), place(i + 1))]) = (rate, back);
+            }
+        }
+        for h in [1e-25, 1e-9, 1e-3, 0.1, 1.0, 3.0, 20.0] {
+            for list in [&[(0, 1.0)][..], KROGSTAD] {
+                let tables = phis(&m.map(C::from), h, list, Isa::best()).unwrap();
+                for (&(k, node), table) in list.iter().zip(tables) {
+                    let expected = phi_by_positive_sums(k, &m, node * h, 0);
+                    for (found, expected) in table.column(0).iter().zip(expected) {
+                        let near = (found.re - expected).abs() <= 1e-13 * expected + 1e-280;
+                        assert!(
+                            near,
+                            "n = {n}, φ{k}({node}·{h}M): {:e} for {expected:e}",
+                            found.re
+                        );
+                    }
+                }
+            }
+        }
+    }
 }
 
 #[test]

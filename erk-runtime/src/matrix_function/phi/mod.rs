@@ -14,8 +14,8 @@ pub(crate) const MAX_ORDER: usize = 6;
 const HUGE: f64 = 700.0;
 
 /// 1/j!, as far as the longest series goes.
-pub(crate) const INVERSE_FACTORIALS: [f64; 40] = {
-    let mut table = [1.0; 40];
+pub(crate) const INVERSE_FACTORIALS: [f64; 60] = {
+    let mut table = [1.0; 60];
     let (mut j, mut factorial) = (1, 1.0);
     while j < table.len() {
         factorial *= j as f64;

@@ -1,7 +1,7 @@
 //! A checked and packed matrix, with the forming of its functions: what the engines of `DMatrix`
 //! and `SMatrix` have in common.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_traits::Float;
 
@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::kernel::norm::all_finite;
 use crate::kernel::{Buffer, Isa, Packed, Square, Work};
 use crate::matrix_function::action::{Product, Spectrum};
-use crate::matrix_function::expm;
+use crate::matrix_function::expm::{self, Powers};
 use crate::operator::check::check_entries;
 use crate::scalar::{Element, Scalar};
 use crate::term::Function;
@@ -20,6 +20,8 @@ use crate::whole::Whole;
 pub struct Matrix<T: Scalar> {
     pub(crate) packed: Arc<Packed<T>>,
     pub(crate) work: Work<T>,
+    /// Those of a tiny M, from its first set-up on.
+    powers: Arc<OnceLock<Option<Powers>>>,
 }
 
 impl<T: Scalar> Matrix<T> {
@@ -34,7 +36,7 @@ impl<T: Scalar> Matrix<T> {
 
     pub(super) fn pack(m: &Square) -> Self {
         let packed = Packed::new(m, 0.0);
-        Self { work: Work::new(&packed), packed: Arc::new(packed) }
+        Self { work: Work::new(&packed), packed: Arc::new(packed), powers: Arc::default() }
     }
 
     pub(crate) fn spectrum(&self) -> Spectrum {
@@ -53,10 +55,25 @@ impl<T: Scalar> Matrix<T> {
         convert: impl Fn(&Square, f64) -> Table,
     ) -> Result<Vec<Table>, Error> {
         let mut tables: Vec<_> = functions.iter().map(|_| None).collect();
-        expm::evaluate(self.packed.unpack(), functions, h, T::EPS, &mut |index, table| {
-            tables[index] = Some(convert(table, negligible::<T>(table)));
+        self.form_each(functions, h, &mut |index, table, floor| {
+            tables[index] = Some(convert(table, floor));
         })?;
         Ok(tables.into_iter().map(|table| table.expect("every function is emitted")).collect())
+    }
+
+    /// The same, handing each to `emit` with its index, in no set order.
+    pub(crate) fn form_each(
+        &self,
+        functions: &[Function],
+        h: f64,
+        emit: &mut dyn FnMut(usize, &Square, f64),
+    ) -> Result<(), Error> {
+        let emit = &mut |index, table: &Square| emit(index, table, negligible::<T>(table));
+        let m = || self.packed.unpack();
+        match self.powers.get_or_init(|| Powers::new(self.packed.shape(), m, T::EPS)) {
+            Some(powers) if powers.serve(h) => powers.evaluate(functions, h, emit),
+            _ => expm::evaluate(m(), functions, h, T::EPS, emit),
+        }
     }
 }
 
