@@ -86,7 +86,7 @@ macro_rules! erk_method {
 #[doc(hidden)]
 pub mod __private {
     pub use erk_macros::method;
-    pub use erk_runtime::{generated, interrupt, probe, standalone};
+    pub use erk_runtime::{benchmarked, generated, interrupt, standalone};
 
     #[cfg(feature = "load")]
     pub use crate::load::{BUILT_IN, Proved};

@@ -119,7 +119,7 @@ fn nor_does_an_interpreted_step() {
 /// Steps of size `h` from a state with every mode in it.
 #[track_caller]
 fn large_allocates_nothing(m: impl Operator<Scalar = f64>, n: usize, h: f64, how: MatrixFunctions) {
-    let mut problem = Problem::new(m, |t, y, out| out[0] = t.cos() - y[1] * y[1]);
+    let mut problem = Problem::new(m, |t, y, out| out[0] = t.cos() - y[1].sin());
     let y0: Vec<_> = (0..n).map(|i| ((i * i) as f64).sin()).collect();
     let steps = Steps::fixed(h).matrix_functions(how);
     let mut stepper = problem.stepper(etd::Krogstad, &y0, (0.0, 6.0 * h), steps).unwrap();

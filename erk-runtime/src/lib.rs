@@ -2,6 +2,8 @@
 //!
 //! This crate serves `erk`, which re-exports the stable part. It is not a stable interface.
 
+#[doc(hidden)]
+pub mod benchmarked;
 mod drive;
 mod error;
 #[doc(hidden)]
@@ -10,8 +12,6 @@ mod kernel;
 mod matrix_function;
 mod operator;
 mod precompiled;
-#[doc(hidden)]
-pub mod probe;
 mod problem;
 mod scalar;
 mod solution;

@@ -1,7 +1,7 @@
 //! The exponential of a dense matrix whose 1-norm is 30.
 
 use anyhow::Result;
-use erk::__private::probe::exponential;
+use erk::__private::benchmarked::exponential;
 use problems::dense_entries;
 
 use super::{SIZES, scattered};

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use anyhow::Result;
-use erk::__private::probe::Product;
+use erk::__private::benchmarked::Product;
 use nalgebra::DVector;
 use problems::{Aligned, Packed};
 

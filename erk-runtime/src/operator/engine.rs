@@ -26,7 +26,24 @@ pub trait Operator: Sealed + Sized {
     fn into_engine(self) -> Result<Self::Engine, Error>;
 }
 
-/// Marks the types that are an [`Operator`]. Users cannot name it.
+/// Marks the types that are an [`Operator`]. Users cannot name it, so this does not compile:
+///
+/// ```compile_fail,E0277
+/// # use erk_runtime as erk;
+/// use erk::nalgebra::DMatrix;
+/// use erk::{Error, Operator};
+///
+/// struct Mine(DMatrix<f64>);
+///
+/// impl Operator for Mine {
+///     type Scalar = f64;
+///     type Engine = <DMatrix<f64> as Operator>::Engine;
+///
+///     fn into_engine(self) -> Result<Self::Engine, Error> {
+///         self.0.into_engine()
+///     }
+/// }
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`Operator` is sealed, and cannot be implemented for `{Self}`",
     note = "wrap a product in `erk::MatrixFree`, or implement `erk::Transform`"
