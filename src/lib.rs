@@ -42,9 +42,9 @@ pub use erk_runtime::nalgebra_sparse;
 #[cfg(feature = "spectral")]
 pub use erk_runtime::spectral;
 pub use erk_runtime::{
-    AnyMethod, BlockDiagonal, Crossing, Diagonal, Error, ErrorKind, Event, GenericRhs, MatrixFree,
-    MatrixFunctions, Method, Number, Operator, Problem, Rhs, Scalar, Solution, Stats, Stepper,
-    Steps, Transform, Watch, WithJvp, WithTaylor,
+    AnyMethod, BlockDiagonal, Crossing, Diagonal, Error, ErrorKind, Event, Fallible, GenericRhs,
+    Interpolant, MatrixFree, MatrixFunctions, Method, Number, Operator, Problem, Rhs, Scalar,
+    Solution, Stats, Stepper, Steps, Transform, Watch, WithJvp, WithTaylor,
 };
 #[doc(no_inline)]
 pub use erk_runtime::{Complex, nalgebra};

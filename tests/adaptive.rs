@@ -129,16 +129,17 @@ fn the_last_stage_is_reused_only_where_it_is_the_new_state() {
     let steps = Steps::adaptive(1e-8, 1e-8).first_step(0.5);
     let stats = problem.solve(lawson::Dopri5, &Y3, (0.0, 1.0), steps).unwrap().stats();
     assert!(stats.rejections > 0);
-    assert_eq!(stats.f_calls, 1 + 6 * (stats.steps + stats.rejections));
+    // An audit's two parts share their first f with the step.
+    assert_eq!(stats.f_calls, 1 + 6 * (stats.steps + stats.rejections) + 11 * stats.audits);
     for_each!(method in [mverk::Dopri5, sverk::Dopri5] {
         let stats = problem.solve(method, &Y3, (0.0, 1.0), steps).unwrap().stats();
-        assert_eq!(stats.f_calls, stats.steps + 6 * (stats.steps + stats.rejections));
+        assert_eq!(stats.f_calls, stats.steps + 6 * (stats.steps + stats.rejections) + 11 * stats.audits);
     });
     let stats = problem
         .solve(EtdPair, &Y3, (0.0, 1.0), Steps::adaptive(1e-4, 1e-4).first_step(0.5))
         .unwrap()
         .stats();
-    assert_eq!(stats.f_calls, 1 + 2 * (stats.steps + stats.rejections));
+    assert_eq!(stats.f_calls, 1 + 2 * (stats.steps + stats.rejections) + 3 * stats.audits);
 }
 
 #[test]

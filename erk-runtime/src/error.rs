@@ -1,11 +1,9 @@
 //! Why a solve failed, and what it had reached.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
-
-use crate::scalar::Scalar;
-use crate::solution::Solution;
 
 /// The cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,10 +23,15 @@ pub enum ErrorKind {
     StepTooSmall,
     /// The solve needs more steps than its limit.
     StepLimit,
-    /// The tolerance is below the rounding error of the state.
+    /// The tolerance is below the rounding error of the state, or of the functions of hM.
     ToleranceTooTight,
     /// The action of a matrix function did not reach its tolerance.
     NoConvergence,
+    /// A [fallible](crate::Problem::fallible) f failed. Its own error is the
+    /// [`source`](std::error::Error::source).
+    Rhs,
+    /// The zeros at which an event changes the state come ever faster, as a ball's last bounces do.
+    EventsAccumulate,
 }
 
 /// Why a solve failed. A failure along the way keeps the time, the last good state and the
@@ -42,16 +45,29 @@ struct Details {
     message: String,
     /// The time reached, and a `Solution` of whichever scalar the problem has.
     reached: Option<(f64, Arc<dyn Any + Send + Sync>)>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), reached: None }))
+        Self(Box::new(Details { kind, message: message.into(), reached: None, source: None }))
     }
 
-    pub(crate) fn reaching<T: Scalar>(mut self, solution: Solution<T>) -> Self {
-        self.0.reached = Some((solution.final_time(), Arc::new(solution)));
+    /// The user's own error, from f at `t`.
+    pub(crate) fn of_rhs(t: f64, cause: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        let mut error = Self::new(ErrorKind::Rhs, format!("f failed at t = {t:?}: {cause}"));
+        error.0.source = Some(cause.into());
+        error
+    }
+
+    /// Adds the `time` of the last good state, and the solution up to it.
+    pub(crate) fn reaching(mut self, time: f64, solution: Arc<dyn Any + Send + Sync>) -> Self {
+        self.0.reached = Some((time, solution));
         self
+    }
+
+    pub(crate) fn reached(&self) -> Option<&(dyn Any + Send + Sync)> {
+        self.0.reached.as_ref().map(|(_, solution)| &**solution)
     }
 
     /// The cause.
@@ -62,12 +78,6 @@ impl Error {
     /// The time of the last good state, or `None` if the input was refused before any step.
     pub fn time(&self) -> Option<f64> {
         self.0.reached.as_ref().map(|(time, _)| *time)
-    }
-
-    /// The solution up to the failure, whose final state is the last good one. It is `None` if
-    /// the input was refused before any step, or if `T` is not the problem's scalar.
-    pub fn partial<T: Scalar>(&self) -> Option<&Solution<T>> {
-        self.0.reached.as_ref()?.1.downcast_ref()
     }
 }
 
@@ -84,4 +94,23 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}
+
+thread_local! {
+    static COMPLAINT: Cell<Option<Error>> = const { Cell::new(None) };
+}
+
+/// Says why an f of ours has filled its output with NaN. Being a plain closure, which users may
+/// wrap in their own, it has no other way to the driver.
+#[allow(dead_code, reason = "only some features have such an f")]
+pub(crate) fn complain(error: Error) {
+    COMPLAINT.set(Some(error));
+}
+
+pub(crate) fn take_complaint() -> Option<Error> {
+    COMPLAINT.take()
+}

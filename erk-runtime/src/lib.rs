@@ -4,7 +4,7 @@
 
 #[doc(hidden)]
 pub mod benchmarked;
-mod drive;
+mod control;
 mod error;
 #[doc(hidden)]
 pub mod interrupt;
@@ -12,20 +12,19 @@ mod kernel;
 mod matrix_function;
 mod operator;
 mod precompiled;
-mod problem;
 mod scalar;
 mod solution;
+mod solve;
 #[cfg(feature = "spectral")]
 pub mod spectral;
 #[doc(hidden)]
 pub mod standalone;
 mod step;
-mod steps;
 mod term;
 mod vector;
 mod whole;
 
-pub use drive::{Crossing, Stepper, Watch};
+pub use control::Steps;
 pub use error::{Error, ErrorKind};
 pub use matrix_function::MatrixFunctions;
 pub use nalgebra;
@@ -37,13 +36,12 @@ pub use operator::Operator;
 pub use operator::block::BlockDiagonal;
 pub use operator::diagonal::Diagonal;
 pub use operator::transform::Transform;
-pub use problem::Problem;
 pub use scalar::Scalar;
 pub use solution::{Event, Solution, Stats};
+pub use solve::{Crossing, Interpolant, Problem, Stepper, Watch};
 pub use step::method::{AnyMethod, Method};
-pub use step::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
+pub use step::rhs::{Fallible, GenericRhs, Rhs, WithJvp, WithTaylor};
 pub use step::taylor::Number;
-pub use steps::Steps;
 
 /// Every name that generated code uses, so that none depends on the caller's scope.
 #[doc(hidden)]

@@ -1,5 +1,11 @@
 //! What a solve returns.
 
+use std::sync::Arc;
+
+use crate::control::Steps;
+use crate::error::Error;
+use crate::scalar::Scalar;
+
 /// The work that a solve has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -8,6 +14,8 @@ pub struct Stats {
     pub steps: usize,
     /// Rejected steps.
     pub rejections: usize,
+    /// Steps of an embedded pair that were also taken in two parts, to check its estimate.
+    pub audits: usize,
     /// Calls of f on plain numbers, those for differences included.
     pub f_calls: usize,
     /// Calls of the Jacobian-vector product, or of a generic f on Taylor series.
@@ -28,7 +36,7 @@ pub struct Event<T> {
     pub index: usize,
     /// The time of the zero.
     pub time: f64,
-    /// The state there.
+    /// The state there, before any change that the event makes.
     pub state: Vec<T>,
 }
 
@@ -44,23 +52,68 @@ pub struct Solution<T> {
 /// What a solve gathers along the way.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record<T> {
-    pub times: Vec<f64>,
-    /// One state after another.
-    pub states: Vec<T>,
+    pub output: Series<T>,
     pub events: Vec<Event<T>>,
     pub stopped: bool,
+    pub path: Option<Path<T>>,
 }
 
 impl<T> Default for Record<T> {
     fn default() -> Self {
-        Self { times: Vec::new(), states: Vec::new(), events: Vec::new(), stopped: false }
+        Self { output: Series::default(), events: Vec::new(), stopped: false, path: None }
     }
 }
 
-impl<T: Copy> Record<T> {
-    pub fn output(&mut self, time: f64, state: &[T]) {
+/// The ends of every step, and how the steps were taken. A time at which an event changed the
+/// state stands twice.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Path<T> {
+    pub ends: Series<T>,
+    pub method: String,
+    pub steps: Steps,
+}
+
+/// States and their times.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Series<T> {
+    pub times: Vec<f64>,
+    /// One state after another.
+    states: Vec<T>,
+}
+
+impl<T> Default for Series<T> {
+    fn default() -> Self {
+        Self { times: Vec::new(), states: Vec::new() }
+    }
+}
+
+impl<T> Series<T> {
+    pub fn push(&mut self, time: f64, state: &[T])
+    where
+        T: Copy,
+    {
         self.times.push(time);
         self.states.extend_from_slice(state);
+    }
+
+    pub fn state(&self, i: usize) -> &[T] {
+        let n = self.states.len() / self.times.len();
+        &self.states[i * n..][..n]
+    }
+}
+
+impl<T: Scalar> Solution<T> {
+    /// The `error` of the solve that got this far.
+    pub(crate) fn ending_in(self, error: Error) -> Error {
+        error.reaching(self.final_time, Arc::new(self))
+    }
+}
+
+impl Error {
+    /// The solution up to the failure, whose final state is the last good one. It is `None` if
+    /// the input was refused before any step, or if `T` is not the problem's scalar.
+    pub fn partial<T: Scalar>(&self) -> Option<&Solution<T>> {
+        self.reached()?.downcast_ref()
     }
 }
 
@@ -77,7 +130,7 @@ impl<T> Solution<T> {
 
     /// The times of the output. [`solve`](crate::Problem::solve) keeps none.
     pub fn times(&self) -> &[f64] {
-        &self.record.times
+        &self.record.output.times
     }
 
     /// The state at `times()[i]`.
@@ -87,14 +140,14 @@ impl<T> Solution<T> {
     /// If `i` is out of range, as indexing does.
     #[track_caller]
     pub fn state(&self, i: usize) -> &[T] {
-        let (count, n) = (self.times().len(), self.final_state.len());
+        let count = self.times().len();
         assert!(i < count, "no state {i}: the solution holds {count} output times");
-        &self.record.states[i * n..][..n]
+        self.record.output.state(i)
     }
 
     /// The output, as pairs of a time and a state.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, &[T])> + DoubleEndedIterator {
-        self.times().iter().copied().zip(self.record.states.chunks_exact(self.final_state.len()))
+        self.times().iter().enumerate().map(|(i, &time)| (time, self.state(i)))
     }
 
     /// The zeros found, in the order met. If one stopped the solve, it is the last.

@@ -16,6 +16,10 @@ pub trait Vector: Sized + Send {
     fn slice(&self) -> &[Self::Scalar];
     /// The components.
     fn slice_mut(&mut self) -> &mut [Self::Scalar];
+    /// The driver's `buffer`, as a step sees it.
+    fn of(buffer: &Buffer<Self::Scalar>) -> &Self;
+    /// The same, to be written.
+    fn of_mut(buffer: &mut Buffer<Self::Scalar>) -> &mut Self;
     /// Becomes zero.
     fn clear(&mut self);
     /// Becomes Σ weight·v, in one pass. There is at least one term.
@@ -49,6 +53,16 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
     #[inline(always)]
     fn slice_mut(&mut self) -> &mut [T] {
         self
+    }
+
+    #[inline(always)]
+    fn of(buffer: &Buffer<T>) -> &Self {
+        buffer.first_chunk().expect("a buffer has the dimension of M")
+    }
+
+    #[inline(always)]
+    fn of_mut(buffer: &mut Buffer<T>) -> &mut Self {
+        buffer.first_chunk_mut().expect("a buffer has the dimension of M")
     }
 
     #[inline(always)]
@@ -88,6 +102,16 @@ impl<T: Scalar> Vector for Buffer<T> {
     #[inline(always)]
     fn slice_mut(&mut self) -> &mut [T] {
         self
+    }
+
+    #[inline(always)]
+    fn of(buffer: &Self) -> &Self {
+        buffer
+    }
+
+    #[inline(always)]
+    fn of_mut(buffer: &mut Self) -> &mut Self {
+        buffer
     }
 
     #[inline(always)]

@@ -80,14 +80,19 @@ impl Whole {
         }
     }
 
+    /// Whether `flag` is set on any rank.
+    #[inline(always)]
+    pub fn any(&self, flag: bool) -> bool {
+        match &self.0 {
+            Some(ranks) => max_of(&**ranks, f64::from(flag)) != 0.0,
+            None => flag,
+        }
+    }
+
     /// Whether no component is infinite or NaN.
     #[inline(always)]
     pub fn all_finite<T: Scalar>(&self, v: &[T]) -> bool {
-        let finite = norm::all_finite(v);
-        match &self.0 {
-            Some(ranks) => max_of(&**ranks, f64::from(!finite)) == 0.0,
-            None => finite,
-        }
+        !self.any(!norm::all_finite(v))
     }
 
     /// The largest real or imaginary part in absolute value; not finite if `v` is not.

@@ -6,8 +6,10 @@
 
 use std::borrow::BorrowMut;
 
+use super::equation::{Equation, evaluate};
+use super::ops::Step;
 use super::stencil::Stencil;
-use super::{Step, System, evaluate};
+use super::system::Ledger;
 use crate::kernel::norm;
 use crate::operator::Engine;
 use crate::scalar::{Element, real};
@@ -24,10 +26,13 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         (weight, v): (f64, &E::Vector),
         in_time: bool,
     ) {
-        let System { rhs, stats, samples, .. } = &mut *self.system;
+        let Equation { rhs, ledger: Ledger { stats, .. }, samples, whole, .. } =
+            &mut *self.equation;
         let mut scratch = E::Vector::scratch::<2>(samples);
         let [point, far] = scratch.borrow_mut();
-        let ratio = norm::max_part(self.y0.slice()) / (weight.abs() * norm::max_part(v.slice()));
+        let mut sizes = [norm::max_part(self.y0.slice()), norm::max_part(v.slice())];
+        whole.max(&mut sizes);
+        let ratio = sizes[0] / (weight.abs() * sizes[1]);
         let s = reach(ratio, in_time, E::Scalar::EPS > f64::EPSILON);
         let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
         point.combine_unrolled([(1.0, self.y0), (0.5 * s * weight, v)]);
@@ -51,10 +56,11 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         curve: [(f64, &E::Vector); N],
         degree: usize,
     ) {
-        let System { rhs, stats, samples, start, .. } = &mut *self.system;
+        let Equation { rhs, ledger: Ledger { stats, origin, .. }, samples, .. } =
+            &mut *self.equation;
         let mut scratch = E::Vector::scratch::<2>(samples);
         let [point, value] = scratch.borrow_mut();
-        let room_behind = (self.time.at(-1.0) - *start) / self.time.h >= 0.0;
+        let room_behind = (self.time.at(-1.0) - *origin) / self.time.h >= 0.0;
         let stencil = Stencil::get(N - 1, degree, E::Scalar::EPS > f64::EPSILON, room_behind);
 
         out.clear();

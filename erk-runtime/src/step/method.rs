@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use crate::term::{Function, Term};
 use crate::vector::Vector;
 
+/// The highest Taylor coefficient of f that a method of order 10 takes.
+pub(crate) const MAX_DEGREE: usize = 9;
+
 /// An exponential Runge–Kutta method: one of `erk::methods`, or the result of `erk_method!`,
 /// which is the only way to implement it.
 #[diagnostic::on_unimplemented(

@@ -2,6 +2,8 @@
 
 use std::any::Any;
 
+use super::method::MAX_DEGREE;
+use crate::error::{Error, take_complaint};
 use crate::scalar::Scalar;
 use crate::step::taylor::{Jet, Number};
 
@@ -23,6 +25,18 @@ pub trait Evaluate<T: Scalar> {
     /// Writes f(t, y) to the zeroed `out`.
     #[doc(hidden)]
     fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]);
+
+    /// Forgets any failure, before a solve whose state other ranks share if `shared`.
+    #[doc(hidden)]
+    fn begin(&mut self, _shared: bool) {
+        take_complaint();
+    }
+
+    /// Why f wrote NaN, if it said.
+    #[doc(hidden)]
+    fn take_failure(&mut self) -> Option<Error> {
+        take_complaint()
+    }
 
     /// Writes ∂f/∂t·dt + ∂f/∂y·dy to the zeroed `out`, where `time` is t and dt.
     #[doc(hidden)]
@@ -78,6 +92,51 @@ impl<T: Scalar, F: Rhs<T>, J: FnMut(f64, &[T], f64, &[T], &mut [T])> Evaluate<T>
     }
 }
 
+/// A closure f that may fail, from [`Problem::fallible`](crate::Problem::fallible).
+#[derive(Clone, Debug)]
+pub struct Fallible<F> {
+    f: F,
+    failure: Option<Error>,
+    /// Whether other ranks call f too, and may wait for this one inside it.
+    shared: bool,
+}
+
+impl<F> Fallible<F> {
+    pub(crate) fn new(f: F) -> Self {
+        Self { f, failure: None, shared: false }
+    }
+}
+
+impl<T: Scalar, F> Rhs<T> for Fallible<F> where Self: Evaluate<T> {}
+
+impl<T: Scalar, F, E> Evaluate<T> for Fallible<F>
+where
+    F: FnMut(f64, &[T], &mut [T]) -> Result<(), E>,
+    E: Into<Box<dyn std::error::Error + Send + Sync>>,
+{
+    /// After a failure every value is NaN, which ends the step and makes the driver ask why.
+    #[inline]
+    fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]) {
+        if (self.failure.is_none() || self.shared)
+            && let Err(cause) = (self.f)(t, y, out)
+        {
+            self.failure.get_or_insert_with(|| Error::of_rhs(t, cause.into()));
+        }
+        if self.failure.is_some() {
+            out.fill(T::narrow(f64::NAN.into()));
+        }
+    }
+
+    fn begin(&mut self, shared: bool) {
+        (self.failure, self.shared) = (None, shared);
+        take_complaint();
+    }
+
+    fn take_failure(&mut self) -> Option<Error> {
+        self.failure.take().or(take_complaint())
+    }
+}
+
 /// A function f written once over a generic [`Number`], so that its derivatives of every order
 /// are exact. Pass it to [`Problem::generic`](crate::Problem::generic).
 pub trait GenericRhs<T: Scalar> {
@@ -96,7 +155,7 @@ pub struct JetSpace(Vec<Box<dyn Any + Send>>);
 impl<T: Scalar, G: GenericRhs<T>> Rhs<T> for WithTaylor<G> {}
 
 impl<T: Scalar, G: GenericRhs<T>> Evaluate<T> for WithTaylor<G> {
-    const EXACT_DEGREE: usize = crate::step::MAX_DEGREE;
+    const EXACT_DEGREE: usize = MAX_DEGREE;
 
     #[inline(always)]
     fn evaluate(&mut self, t: f64, y: &[T], out: &mut [T]) {
@@ -107,7 +166,7 @@ impl<T: Scalar, G: GenericRhs<T>> Evaluate<T> for WithTaylor<G> {
         fn jets<T: Scalar, const N: usize>(n: usize) -> Box<dyn Any + Send> {
             Box::new(vec![Jet([T::zero(); N]); 2 * n])
         }
-        let makers: [_; crate::step::MAX_DEGREE] = [
+        let makers: [_; MAX_DEGREE] = [
             jets::<T, 2> as fn(usize) -> _,
             jets::<T, 3>,
             jets::<T, 4>,

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use super::MAX_DEGREE;
+use super::method::MAX_DEGREE;
 
 /// The coefficient of s^k in the polynomial that interpolates g at 0 and some more points.
 #[derive(Clone, Copy, Default)]

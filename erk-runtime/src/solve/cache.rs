@@ -1,59 +1,54 @@
 //! The matrix functions that a problem and its clones keep, within a bound on memory.
 
-use std::borrow::Cow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Error;
+use crate::step::system::Tables;
 use crate::term::Function;
 
 const MAX_ENTRIES: usize = 64;
 const MAX_BYTES: usize = 256 << 20;
-/// A step size and its half, or its remainder, stay whatever they weigh.
-const MIN_ENTRIES: usize = 2;
+/// A step size and its two parts stay whatever they weigh.
+pub(super) const MIN_ENTRIES: usize = 3;
 
 /// All that a set of tables depends on, M aside.
 #[derive(Clone, PartialEq)]
 pub(super) struct Key {
     pub h: f64,
     pub formed: bool,
-    pub functions: Cow<'static, [Function]>,
+    pub functions: Arc<[Function]>,
 }
 
-struct Entry<Tables> {
+struct Entry {
     key: Key,
     tables: Arc<Tables>,
     bytes: usize,
 }
 
-pub(crate) struct Cache<Tables> {
+#[derive(Default)]
+pub(super) struct Cache {
     /// The one used last is last.
-    entries: Mutex<Vec<Entry<Tables>>>,
-    /// Held during a set-up, so that threads which want the same one wait for it.
-    setting_up: Mutex<()>,
+    entries: Mutex<Vec<Entry>>,
+    /// Held while functions are formed, so that threads which want the same ones wait for them.
+    /// Any other set-up may call the user's M, and so takes no lock.
+    forming: Mutex<()>,
 }
 
-impl<Tables> Default for Cache<Tables> {
-    fn default() -> Self {
-        Self { entries: Mutex::default(), setting_up: Mutex::default() }
-    }
-}
-
-impl<Tables> Cache<Tables> {
+impl Cache {
     /// The tables for `key`. If they are not kept, `set_up` makes them and gives their size.
-    pub(super) fn get(
+    pub fn get(
         &self,
         key: Key,
-        set_up: impl FnOnce() -> Result<(Tables, usize), Error>,
+        set_up: impl FnOnce() -> Result<(Arc<Tables>, usize), Error>,
     ) -> Result<Arc<Tables>, Error> {
         if let Some(tables) = self.find(&key) {
             return Ok(tables);
         }
-        let _turn = may_wait().then(|| lock(&self.setting_up));
+        let _turn = (key.formed && may_wait()).then(|| lock(&self.forming));
         if let Some(tables) = self.find(&key) {
             return Ok(tables);
         }
         let (tables, bytes) = set_up()?;
-        let tables = Arc::new(tables);
         let mut entries = lock(&self.entries);
         entries.push(Entry { key, tables: tables.clone(), bytes });
         while entries.len() > MAX_ENTRIES
@@ -95,12 +90,12 @@ mod tests {
     fn setups(bytes: usize, sizes: impl IntoIterator<Item = usize>) -> usize {
         let (cache, mut count) = (Cache::default(), 0);
         for h in sizes {
-            let key = Key { h: h as f64, formed: true, functions: Cow::Borrowed(&[]) };
+            let key = Key { h: h as f64, formed: true, functions: Arc::new([]) };
             let set_up = || {
                 count += 1;
-                Ok((h, bytes))
+                Ok((Arc::new(h) as Arc<Tables>, bytes))
             };
-            assert_eq!(*cache.get(key, set_up).unwrap(), h);
+            assert_eq!(cache.get(key, set_up).unwrap().downcast_ref(), Some(&h));
         }
         count
     }
@@ -110,6 +105,6 @@ mod tests {
         assert_eq!(setups(8, (0..MAX_ENTRIES).chain([0])), MAX_ENTRIES);
         assert_eq!(setups(8, (0..=MAX_ENTRIES).chain([0])), MAX_ENTRIES + 2);
         assert_eq!(setups(MAX_BYTES / 3, [1, 2, 3, 1, 4, 1, 3, 2]), 5);
-        assert_eq!(setups(MAX_BYTES * 2, [1, 2, 1, 2, 3, 1]), 4);
+        assert_eq!(setups(MAX_BYTES * 2, [1, 2, 3, 1, 2, 3, 4, 1]), 5);
     }
 }

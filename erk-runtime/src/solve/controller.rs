@@ -1,14 +1,14 @@
-//! Chooses adaptive step sizes: a PI controller, rounded down to a ladder.
+//! Chooses adaptive step sizes: a PI controller, rounded down to the [`Ladder`].
 //!
-//! Each new size costs a set-up, so steps keep to the sizes 2^{j/rungs}, whose tables are kept.
 //! The controller follows the size it *wants*, on a log scale, and sees each error as if that
 //! size had been taken; rounding to the ladder then does not disturb it.
 
-use crate::steps::Steps;
+use super::ladder::{LOG2_GOLDEN, Ladder};
+use crate::control::Steps;
 
 const LOG2_SAFETY: f64 = -0.2;
 /// The most that one step may grow and shrink, in octaves.
-const GROWTH: f64 = 2.5;
+const GROWTH: f64 = 4.0 * LOG2_GOLDEN + 1.5 * HYSTERESIS;
 const SHRINKAGE: f64 = 2.5;
 /// The gains on the latest error and the one before, for an error that scales like h.
 const GAINS: (f64, f64) = (0.85, 0.2);
@@ -19,7 +19,7 @@ const HYSTERESIS: f64 = 0.1;
 pub(super) struct Controller {
     /// 1/k, for an error that scales like h^k.
     exponent: f64,
-    rungs: f64,
+    pub ladder: Ladder,
     pub min: f64,
     max: f64,
     /// log₂ of the size wanted.
@@ -27,22 +27,28 @@ pub(super) struct Controller {
     /// By how many octaves the wish before was too long.
     excess: f64,
     rejected: bool,
-    /// The size in use, and its log₂.
-    size: (f64, f64),
+    size: f64,
+    /// log₂ of the size, and the wish from which the next rung is taken.
+    band: (f64, f64),
 }
 
 impl Controller {
-    pub fn new(error_order: usize, rungs: u32, steps: &Steps) -> Self {
-        Self {
+    pub fn new(error_order: usize, ladder: Ladder, steps: &Steps) -> Self {
+        let mut controller = Self {
             exponent: 1.0 / (error_order + 1) as f64,
-            rungs: rungs.into(),
+            ladder,
             min: steps.min,
             max: steps.max,
             wanted: 0.0,
             excess: 0.0,
             rejected: false,
-            size: (0.0, 0.0),
+            size: 0.0,
+            band: (0.0, 0.0),
+        };
+        if let Some(h) = steps.first {
+            controller.start(h, false);
         }
+        controller
     }
 
     pub fn exponent(&self) -> f64 {
@@ -51,42 +57,33 @@ impl Controller {
 
     /// The size to try next; 0 until `start` is called.
     pub fn size(&self) -> f64 {
-        self.size.0
+        self.size
     }
 
     /// Starts from the size `h`, or from the rung below it.
     pub fn start(&mut self, h: f64, on_ladder: bool) {
         self.wanted = h.log2();
-        self.set(if on_ladder { self.rung_below(self.wanted).exp2() } else { h });
-    }
-
-    /// The size to try when no more than `bound` may be taken.
-    pub fn size_within(&self, bound: f64) -> f64 {
-        match bound < self.size() {
-            true => self.rung_below(bound.log2()).exp2().max(self.min),
-            false => self.size(),
-        }
+        self.set(if on_ladder { self.ladder.below(self.wanted) } else { h });
     }
 
     /// Learns from an accepted step of size `h`, whose error was `error` ≤ 1 tolerances.
     #[inline]
     pub fn accept(&mut self, h: f64, error: f64) {
         // A step that was cut far short says little about the size wanted.
-        if h < 0.25 * self.size() {
+        if h < 0.25 * self.size {
             return;
         }
-        let taken = if h == self.size() { self.size.1 } else { h.log2() };
-        let ideal = taken + LOG2_SAFETY - self.exponent * error.max(1e-100).log2();
+        let taken = if h == self.size { self.band.0 } else { h.log2() };
+        let ideal = taken + LOG2_SAFETY - self.exponent * rough_log2(error);
         let excess = (self.wanted - ideal).max(-2.0 * GROWTH);
-        let ceiling = self.size.1 + if self.rejected { 0.0 } else { GROWTH };
+        let ceiling = self.band.0 + if self.rejected { 0.0 } else { GROWTH };
         self.wanted = (self.wanted - GAINS.0 * excess + GAINS.1 * self.excess).min(ceiling);
         (self.excess, self.rejected) = (excess.max(-1.0), false);
 
-        let above = self.rung_below(self.wanted - HYSTERESIS);
-        if self.wanted < self.size.1 {
-            self.set(self.rung_below(self.wanted).exp2());
-        } else if above > self.size.1 + 1e-6 && self.size() < self.max {
-            self.set(above.exp2());
+        if self.wanted < self.band.0 {
+            self.set(self.ladder.below(self.wanted));
+        } else if self.wanted >= self.band.1 {
+            self.set(self.ladder.below(self.wanted - HYSTERESIS));
         }
     }
 
@@ -94,7 +91,7 @@ impl Controller {
     pub fn reject(&mut self, h: f64, error: f64) {
         self.wanted = h.log2() + (LOG2_SAFETY - self.exponent * error.log2()).max(-SHRINKAGE);
         (self.excess, self.rejected) = (0.0, true);
-        self.set(self.rung_below(self.wanted).exp2());
+        self.set(self.ladder.below(self.wanted));
     }
 
     /// Never again tries a step above `h`.
@@ -102,12 +99,19 @@ impl Controller {
         self.max = h.max(self.min);
     }
 
-    fn rung_below(&self, log2: f64) -> f64 {
-        (log2 * self.rungs + 1e-9).floor() / self.rungs
-    }
-
     fn set(&mut self, h: f64) {
-        let h = h.max(self.min).min(self.max);
-        self.size = (h, h.log2());
+        self.size = h.max(self.min).min(self.max);
+        let log2 = self.size.log2();
+        let next =
+            if self.size < self.max { self.ladder.gap() + HYSTERESIS } else { f64::INFINITY };
+        self.band = (log2, log2 + next);
     }
+}
+
+/// log₂ x to within 0.01, from its bits. A call of `log2` is a tenth of a small system's step.
+#[inline(always)]
+fn rough_log2(x: f64) -> f64 {
+    const FRACTION: u64 = (1 << 52) - 1;
+    let m = f64::from_bits(x.to_bits() & FRACTION | 1.0_f64.to_bits()) - 1.0;
+    ((x.to_bits() >> 52) as i32 - 1023) as f64 + m * (1.3466 - 0.3466 * m)
 }

@@ -1,15 +1,18 @@
 //! The equation y′ = My + f(t, y), and the ways to solve it.
 
 use std::fmt;
-use std::sync::Arc;
 
-use crate::drive::{Cache, Code, Stepper, Watch};
+use super::driver::{Request, Setting};
+use super::interpolant::Interpolant;
+use super::stepper::Stepper;
+use super::watch::Watch;
+use crate::control::Steps;
 use crate::error::{Error, ErrorKind};
 use crate::operator::{Engine, Operator};
 use crate::solution::Solution;
+use crate::step::compiled::Compiled;
 use crate::step::method::AnyMethod;
-use crate::step::rhs::{GenericRhs, Rhs, WithJvp, WithTaylor};
-use crate::steps::Steps;
+use crate::step::rhs::{Fallible, GenericRhs, Rhs, WithJvp, WithTaylor};
 
 /// The equation y′ = My + f(t, y).
 ///
@@ -17,10 +20,9 @@ use crate::steps::Steps;
 /// M and those functions, across threads too. What a solve returns never depends on earlier ones.
 pub struct Problem<M: Operator, F> {
     /// A faulty M is reported when a solve starts.
-    pub(crate) engine: Result<M::Engine, Error>,
-    pub(crate) rhs: F,
-    pub(crate) cache: Arc<Cache<<M::Engine as Engine>::Tables>>,
-    pub(crate) scales: Option<Arc<[f64]>>,
+    engine: Result<M::Engine, Error>,
+    rhs: F,
+    setting: Setting,
 }
 
 impl<M: Operator, F> Problem<M, F> {
@@ -34,7 +36,7 @@ impl<M: Operator, F> Problem<M, F> {
     }
 
     fn from_parts(m: M, rhs: F) -> Self {
-        Self { engine: m.into_engine(), rhs, cache: Arc::default(), scales: None }
+        Self { engine: m.into_engine(), rhs, setting: Setting::default() }
     }
 
     /// Adds the derivative of f in a direction of both t and y: `jvp(t, y, dt, dy, out)` writes
@@ -45,15 +47,37 @@ impl<M: Operator, F> Problem<M, F> {
         F: FnMut(f64, &[M::Scalar], &mut [M::Scalar]),
         J: FnMut(f64, &[M::Scalar], f64, &[M::Scalar], &mut [M::Scalar]),
     {
-        let Self { engine, rhs: f, cache, scales } = self;
-        Problem { engine, rhs: WithJvp { f, jvp }, cache, scales }
+        let Self { engine, rhs: f, setting } = self;
+        Problem { engine, rhs: WithJvp { f, jvp }, setting }
     }
 
     /// Gives each component its own absolute tolerance: adaptive steps allow component i an
     /// error of `atol·scales[i] + rtol·|y_i|`.
     #[must_use]
-    pub fn with_scales(self, scales: &[f64]) -> Self {
-        Self { scales: Some(scales.into()), ..self }
+    pub fn with_scales(mut self, scales: &[f64]) -> Self {
+        self.setting.scales = Some(scales.into());
+        self
+    }
+
+    /// Declares the `times`, in any order, at which f jumps. A step ends on each and sees only its
+    /// own side of it, so it does not matter which side f takes at the time itself.
+    #[must_use]
+    pub fn with_jumps(mut self, times: &[f64]) -> Self {
+        self.setting.add_jumps(times);
+        self
+    }
+}
+
+impl<M: Operator, F> Problem<M, Fallible<F>> {
+    /// As [`new`](Self::new), for an f that may fail. Its first error ends the solve, and comes
+    /// back as the [`source`](std::error::Error::source) of one of kind [`ErrorKind::Rhs`], with
+    /// the solution so far. To have an adaptive step tried again with a smaller size, write NaN.
+    pub fn fallible<E>(m: M, f: F) -> Self
+    where
+        F: FnMut(f64, &[M::Scalar], &mut [M::Scalar]) -> Result<(), E>,
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+    {
+        Self::from_parts(m, Fallible::new(f))
     }
 }
 
@@ -78,11 +102,11 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
         span: (f64, f64),
         steps: Steps,
     ) -> Result<Solution<M::Scalar>, Error> {
-        self.stepper(method, y0, span, steps)?.finish()
+        self.watch(method, y0, span, steps).solve()
     }
 
     /// Solves from `y0` at `times[0]`, keeping the state at each of `times`, which rise or fall
-    /// throughout. Each is the result of a step of the method, never an interpolation.
+    /// throughout. Adaptive steps land on up to 16 of them, and take others from the dense output.
     ///
     /// # Errors
     ///
@@ -109,7 +133,8 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
         span: (f64, f64),
         steps: Steps,
     ) -> Watch<'_, M::Scalar> {
-        Watch::new(self.stepper(method, y0, span, steps), span)
+        let request = self.request(y0, span, steps);
+        Watch::new(self.compile(method), request)
     }
 
     /// Starts a solve to be stepped by hand.
@@ -124,18 +149,39 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
         span: (f64, f64),
         steps: Steps,
     ) -> Result<Stepper<'_, M, F>, Error> {
-        Stepper::new(self, Code::of(method.code()), y0, span, steps)
+        let request = self.request(y0, span, steps);
+        Stepper::new(self.compile(method)?, request)
+    }
+
+    /// Evaluates at any time a `solution` of this problem that was found by `method` with
+    /// [`Watch::dense_output`]. It needs the problem because a step can be far longer than the
+    /// fastest motion of M, so that no polynomial holds across it.
+    ///
+    /// # Errors
+    ///
+    /// If the solution has no dense output, or is of another method or dimension.
+    pub fn interpolant<'a>(
+        &'a mut self,
+        method: impl AnyMethod,
+        solution: &'a Solution<M::Scalar>,
+    ) -> Result<Interpolant<'a, M::Scalar>, Error> {
+        let setting = self.setting.clone();
+        Interpolant::new(Box::new(self.compile(method)?), setting, solution)
+    }
+
+    fn request(&self, y0: &[M::Scalar], span: (f64, f64), steps: Steps) -> Request<M::Scalar> {
+        Request { setting: self.setting.clone(), y0: y0.to_vec(), span, steps }
+    }
+
+    fn compile(&mut self, method: impl AnyMethod) -> Result<Compiled<'_, M::Engine, F>, Error> {
+        let engine = self.engine.as_mut().map_err(|error| error.clone())?;
+        Ok(Compiled::new(engine, &mut self.rhs, method.code()))
     }
 }
 
 impl<M: Operator<Engine: Clone>, F: Clone> Clone for Problem<M, F> {
     fn clone(&self) -> Self {
-        Self {
-            engine: self.engine.clone(),
-            rhs: self.rhs.clone(),
-            cache: self.cache.clone(),
-            scales: self.scales.clone(),
-        }
+        Self { engine: self.engine.clone(), rhs: self.rhs.clone(), setting: self.setting.clone() }
     }
 }
 

@@ -1,0 +1,51 @@
+//! Sizes of vectors in tolerances, over the whole state.
+
+use std::sync::Arc;
+
+use crate::kernel::norm::{self, Tolerance};
+use crate::scalar::Scalar;
+use crate::whole::Whole;
+
+#[derive(Clone)]
+pub(super) struct Gauge {
+    pub rtol: f64,
+    atol: f64,
+    /// The least absolute tolerance of any component.
+    pub least_atol: f64,
+    scales: Option<Arc<[f64]>>,
+    pub whole: Whole,
+}
+
+impl Gauge {
+    pub fn new((rtol, atol): (f64, f64), scales: Option<Arc<[f64]>>, whole: Whole) -> Self {
+        let least = |scales: &Arc<[f64]>| scales.iter().copied().fold(f64::MAX, f64::min);
+        let mut negated = [-scales.as_ref().map_or(1.0, least)];
+        whole.max(&mut negated);
+        Self { rtol, atol, least_atol: -atol * negated[0], scales, whole }
+    }
+
+    /// The size of this rank's part of `v`, in a step between the states `ends`. It is infinite
+    /// if `v` or the second state is not finite.
+    #[inline(always)]
+    pub fn part<T: Scalar>(&self, v: &[T], [y0, y1]: [&[T]; 2]) -> f64 {
+        let tolerance =
+            Tolerance { rtol: self.rtol, atol: self.atol, scales: self.scales.as_deref() };
+        norm::weighted(v, y0, y1, tolerance)
+    }
+
+    /// The size of `v`.
+    pub fn size<T: Scalar>(&self, v: &[T], ends: [&[T]; 2]) -> f64 {
+        self.sizes([v], ends)[0]
+    }
+
+    /// The size of each of `vectors`, for one message between ranks.
+    pub fn sizes<T: Scalar, const N: usize>(
+        &self,
+        vectors: [&[T]; N],
+        ends: [&[T]; 2],
+    ) -> [f64; N] {
+        let mut sizes = vectors.map(|v| self.part(v, ends));
+        self.whole.max(&mut sizes);
+        sizes
+    }
+}

@@ -1,0 +1,215 @@
+//! A method's code, compiled for one problem. Only `march` and `pair` are compiled for each
+//! method, and the rest once for each problem, which keeps users' builds short.
+
+use std::any::Any;
+use std::mem::swap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::equation::Equation;
+use super::method::{Code, Needs};
+use super::ops::Step;
+use super::rhs::{JetSpace, Rhs};
+use super::system::{Card, Ledger, System, Tables, Vectors};
+use super::times::{Interval, Schedule};
+use crate::error::Error;
+use crate::kernel::{Buffer, norm};
+use crate::matrix_function::{MatrixFunctions, Rates};
+use crate::operator::Engine;
+use crate::term::Function;
+use crate::vector::Vector;
+use crate::whole::Whole;
+
+type Steps<'a> = (&'a Schedule, Range<usize>);
+type March<E, F, T, V> = fn(
+    &mut Compiled<'_, E, F>,
+    &T,
+    Steps<'_>,
+    &mut V,
+    &mut V,
+    &mut V,
+    Option<[&mut V; 2]>,
+) -> usize;
+type Pair<E, F, T, V> = fn(&mut Compiled<'_, E, F>, &T, &Interval, &V, &V, &mut V, &mut V, &mut V);
+
+/// The one implementation of [`System`].
+pub(crate) struct Compiled<'p, E: Engine, F> {
+    equation: Equation<'p, E, F>,
+    pool: Vec<E::Vector>,
+    card: Card,
+    /// For `march` and `pair`. A trait object that named `F` would keep what f borrows borrowed
+    /// until the stepper is dropped.
+    method: Box<dyn Any + Send + Sync>,
+    march: March<E, F, E::Tables, E::Vector>,
+    pair: Pair<E, F, E::Tables, E::Vector>,
+}
+
+impl<'p, E: Engine, F: Rhs<E::Scalar>> Compiled<'p, E, F> {
+    pub fn new<S: Code>(engine: &'p mut E, rhs: &'p mut F, method: S) -> Self {
+        let (whole, ledger, jets) = (engine.whole(), Ledger::default(), JetSpace::default());
+        let (name, scheme) = (method.name().to_owned(), method.scheme().clone());
+        Self {
+            equation: Equation { engine, rhs, whole, ledger, samples: Vec::new(), jets },
+            pool: Vec::new(),
+            card: Card { name, order: method.order(), scheme },
+            method: Box::new(method),
+            march: march::<S, E, F>,
+            pair: pair::<S, E, F>,
+        }
+    }
+
+    pub fn stats(&self) -> crate::solution::Stats {
+        self.equation.ledger.stats()
+    }
+}
+
+/// Steps with nothing between them but a check that the state is finite. The vectors are separate
+/// arguments, known not to overlap, so that small ones stay in registers.
+fn march<S: Code, E: Engine, F: Rhs<E::Scalar>>(
+    Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
+    tables: &E::Tables,
+    (schedule, range): Steps<'_>,
+    y0: &mut E::Vector,
+    f0: &mut E::Vector,
+    y1: &mut E::Vector,
+    mut slopes: Option<[&mut E::Vector; 2]>,
+) -> usize {
+    let (method, mut index) = (own::<S>(&**method), range.start);
+    loop {
+        let time = schedule.interval(index);
+        let slopes = slopes.as_mut().map(|[sum, next]| [&mut **sum, &mut **next]);
+        method.step(&mut Step { equation, tables, time, y0, f0, slopes }, pool, y0, f0, y1);
+        let failed = !norm::all_finite(y1.slice()) || equation.ledger.tally.failure.is_some();
+        if equation.whole.any(failed) {
+            return index;
+        }
+        index += 1;
+        if index == range.end {
+            return index;
+        }
+        swap(y0, y1);
+        equation.f(f0, time.end, y0);
+    }
+}
+
+#[allow(clippy::too_many_arguments, reason = "as for `march`")]
+fn pair<S: Code, E: Engine, F: Rhs<E::Scalar>>(
+    Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
+    tables: &E::Tables,
+    &time: &Interval,
+    y0: &E::Vector,
+    f0: &E::Vector,
+    y1: &mut E::Vector,
+    error: &mut E::Vector,
+    f1: &mut E::Vector,
+) {
+    let mut step = Step { equation, tables, time, y0, f0, slopes: None };
+    own::<S>(&**method).step_with_error(&mut step, pool, y0, f0, [y1, error, f1]);
+}
+
+#[inline(always)]
+fn own<X: Any>(any: &dyn Any) -> &X {
+    any.downcast_ref().expect("a method and its tables come back to the system that had them")
+}
+
+impl<T, E, F> System<T> for Compiled<'_, E, F>
+where
+    T: crate::scalar::Scalar,
+    E: Engine<Scalar = T>,
+    F: Rhs<T>,
+{
+    fn card(&self) -> &Card {
+        &self.card
+    }
+
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.equation.ledger
+    }
+
+    fn dimension(&self) -> usize {
+        self.equation.engine.dimension()
+    }
+
+    fn whole(&self) -> Whole {
+        self.equation.whole.clone()
+    }
+
+    fn rates(&mut self) -> Rates {
+        self.equation.engine.rates()
+    }
+
+    fn rungs(&self) -> u32 {
+        self.equation.engine.rungs()
+    }
+
+    fn begin(&mut self, needs: &Needs, how: MatrixFunctions) -> Result<(), Error> {
+        let (n, equation) = (self.dimension(), &mut self.equation);
+        self.pool = Vector::pool(n, needs.buffers);
+        equation.samples = Vector::pool(n, 2 * needs.degree.min(1));
+        equation.jets = F::work_space(n, needs.degree);
+        equation.rhs.begin(equation.whole.is_shared());
+        equation.engine.begin(how)
+    }
+
+    fn set_tolerance(&mut self, relative: f64) {
+        self.equation.engine.set_tolerance(relative);
+    }
+
+    fn break_even(&mut self, functions: &[Function], h: f64) -> f64 {
+        self.equation.engine.break_even(functions, h)
+    }
+
+    fn tabulate(
+        &mut self,
+        functions: &[Function],
+        h: f64,
+        form: bool,
+    ) -> Result<(Arc<Tables>, usize), Error> {
+        let tables = self.equation.engine.tabulate(functions, h, form)?;
+        let bytes = E::bytes(&tables);
+        Ok((Arc::new(tables), bytes))
+    }
+
+    fn f(&mut self, out: &mut Buffer<T>, t: f64, y: &Buffer<T>) {
+        self.equation.f(Vector::of_mut(out), t, Vector::of(y));
+    }
+
+    fn take_failure_of_f(&mut self) -> Option<Error> {
+        self.equation.rhs.take_failure()
+    }
+
+    fn product(&mut self, out: &mut Buffer<T>, v: &Buffer<T>) {
+        self.equation.product(Vector::of_mut(out), Vector::of(v));
+    }
+
+    fn apply(&mut self, tables: &Tables, out: &mut Buffer<T>, term: (usize, f64, &Buffer<T>)) {
+        let Equation { engine, ledger, .. } = &mut self.equation;
+        ledger.stats.applications += 1;
+        let terms = [(term.0, term.1, Vector::of(term.2))];
+        engine.apply_unrolled(own(tables), Vector::of_mut(out), terms, &mut ledger.tally);
+    }
+
+    fn march(
+        &mut self,
+        tables: &Tables,
+        schedule: &Schedule,
+        range: Range<usize>,
+        Vectors { y0, f0, y1, slopes }: Vectors<'_, T>,
+    ) -> usize {
+        let (y0, f0, y1) = (Vector::of_mut(y0), Vector::of_mut(f0), Vector::of_mut(y1));
+        let slopes = slopes.map(|[sum, next]| [Vector::of_mut(sum), Vector::of_mut(next)]);
+        (self.march)(self, own(tables), (schedule, range), y0, f0, y1, slopes)
+    }
+
+    fn pair(
+        &mut self,
+        tables: &Tables,
+        time: &Interval,
+        [y0, f0]: [&Buffer<T>; 2],
+        [y1, error, f1]: [&mut Buffer<T>; 3],
+    ) -> bool {
+        let (y1, error, f1) = (Vector::of_mut(y1), Vector::of_mut(error), Vector::of_mut(f1));
+        (self.pair)(self, own(tables), time, Vector::of(y0), Vector::of(f0), y1, error, f1);
+        self.equation.ledger.tally.failure.is_none()
+    }
+}
