@@ -4,6 +4,7 @@
 
 mod coefficient;
 mod fault;
+mod figures;
 mod number;
 mod open;
 pub mod plan;
@@ -14,6 +15,7 @@ mod write;
 
 pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
+pub use figures::{FIGURES, Figure};
 pub use number::Number;
 pub use open::read;
 pub use plan::{Goal, Notation, Plan};
