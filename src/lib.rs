@@ -112,6 +112,7 @@ mod manual {
         readme "../README.md"
         fields "../docs/fields.md"
         large_systems "../docs/large-systems.md"
+        stiff_sparse "../docs/stiff-sparse.md"
         loading "../docs/loading.md"
         methods "../docs/methods.md"
         noise "../docs/noise.md"

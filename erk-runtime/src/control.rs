@@ -1,7 +1,7 @@
 //! How a solve chooses its steps.
 
 use crate::error::{Error, ErrorKind};
-use crate::matrix_function::MatrixFunctions;
+use crate::matrix_function::{FACTOR_MEMORY, MatrixFunctions};
 
 /// How to choose the steps: a fixed size, or a tolerance. Sizes are positive, whichever way the
 /// span runs. A value that makes no sense is an error when the solve starts.
@@ -15,6 +15,7 @@ pub struct Steps {
     pub(crate) limit: usize,
     pub(crate) matrix_functions: MatrixFunctions,
     pub(crate) action_tolerance: Option<f64>,
+    pub(crate) factor_memory: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +34,7 @@ impl Steps {
             limit,
             matrix_functions: MatrixFunctions::Auto,
             action_tolerance: None,
+            factor_memory: FACTOR_MEMORY,
         }
     }
 
@@ -69,7 +71,7 @@ impl Steps {
         Self { limit: steps, ..self }
     }
 
-    /// How to apply the functions of a dense M.
+    /// How to apply the functions of a dense or sparse M.
     pub fn matrix_functions(self, how: MatrixFunctions) -> Self {
         Self { matrix_functions: how, ..self }
     }
@@ -78,6 +80,12 @@ impl Steps {
     /// is near rounding for fixed steps, and a hundredth of the tolerance for adaptive ones.
     pub fn action_tolerance(self, tolerance: f64) -> Self {
         Self { action_tolerance: Some(tolerance), ..self }
+    }
+
+    /// The most bytes that the factors of a sparse M may take, in each clone of a problem. The
+    /// default is 2 GiB. Where they do not fit, erk uses products by M.
+    pub fn factor_memory(self, bytes: usize) -> Self {
+        Self { factor_memory: bytes, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

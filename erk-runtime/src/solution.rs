@@ -26,6 +26,10 @@ pub struct Stats {
     pub applications: usize,
     /// Times that the functions of hM were made ready for a step size, and not found kept.
     pub setups: usize,
+    /// Linear solves in rational approximations. One serves 4 to 16 shifts of M at once.
+    pub solves: usize,
+    /// The factorisations that they needed, each likewise of a whole set of shifts.
+    pub factorisations: usize,
 }
 
 /// A zero of an event's function.

@@ -1,5 +1,6 @@
 //! A million unknowns: the peak memory in state vectors, and the time beside a tenth as many.
-//! It fails if a result is wrong or takes too much memory.
+//! Then the same for an adaptive solve of a heat equation, whose ‖M‖ grows as the square of its
+//! points. It fails if a result is wrong or takes too much memory.
 //!
 //! `cargo run --release --manifest-path benches/Cargo.toml --bin million [SIDE]`, for SIDE²
 //! unknowns. SIDE is 1000 unless given.
@@ -11,9 +12,10 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use erk::methods::etd::Krogstad;
+use erk::methods::etd::{Krogstad, ZotoBowman43};
 use erk::nalgebra_sparse::CsrMatrix;
 use erk::{Problem, Steps};
+use problems::{Lines, System as _, distance};
 
 const MOST_VECTORS: f64 = 60.0;
 const MOST_RATIO: f64 = 15.0;
@@ -117,6 +119,41 @@ fn run(side: usize, stencil: Stencil) -> Result<Run, Box<dyn Error>> {
     })
 }
 
+/// Prints the cost of each point of the parabolic problem, and tells whether its results are right.
+fn parabolic(sizes: [usize; 3]) -> Result<bool, Box<dyn Error>> {
+    let mut right = true;
+    println!("parabolic, adaptive steps of ZotoBowman43 at a tolerance of 1e-4, set-up included");
+    for n in sizes {
+        let system = Lines::parabolic(n);
+        let (y0, exact) = (system.initial(), system.exact().ok_or("there is no closed form")?);
+        let f = |t: f64, y: &[f64], out: &mut [f64]| {
+            system.f(y, out);
+            system.add_forcing(t, out);
+        };
+        let mut runs = Vec::new();
+        for _ in 0..3 {
+            let (m, steps, before) = (system.m.clone(), Steps::adaptive(1e-4, 1e-4), HELD.load(Relaxed));
+            PEAK.store(before, Relaxed);
+            let start = Instant::now();
+            let solution = Problem::new(m, f).solve(ZotoBowman43, &y0, (0.0, system.end()), steps)?;
+            let (seconds, bytes) = (start.elapsed().as_secs_f64(), PEAK.load(Relaxed) - before);
+            runs.push((seconds, bytes, solution.stats(), distance(solution.final_state(), &exact)));
+        }
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (seconds, bytes, stats, error) = runs[1];
+        println!(
+            "  {n:>7} points: {seconds:.3} s; {:.2} µs and {} bytes a point; {} solves, {} \
+             factorisations, error {error:.1e}",
+            1e6 * seconds / n as f64,
+            bytes / n,
+            stats.solves,
+            stats.factorisations,
+        );
+        right &= error <= 1e-4;
+    }
+    Ok(right)
+}
+
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     let side: usize = std::env::args().nth(1).map_or(Ok(1000), |side| side.parse())?;
@@ -143,5 +180,6 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let verdict = if ratio <= MOST_RATIO { "met" } else { "MISSED" };
         println!("  ten times the unknowns: {ratio:.1} times the time ({MOST_RATIO}: {verdict})");
     }
+    right &= parabolic([100, 10, 1].map(|part| (side * side / part).clamp(100, 1_000_000)))?;
     Ok(if right { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

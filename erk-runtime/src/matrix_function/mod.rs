@@ -6,8 +6,11 @@ mod choice;
 pub(crate) mod expm;
 pub(crate) mod phi;
 mod rates;
+pub(crate) mod rational;
 mod tally;
+pub(crate) mod vectors;
 
+pub(crate) use self::choice::FACTOR_MEMORY;
 pub use self::choice::MatrixFunctions;
 pub use self::rates::Rates;
 pub use self::tally::Tally;

@@ -80,6 +80,9 @@ pub trait Engine {
         Ok(())
     }
 
+    /// Sets the most bytes that factors of M may take in this solve, before any step.
+    fn cap_factors(&mut self, _bytes: usize) {}
+
     /// Sets the relative error allowed in an action, before any step. Tables stay valid.
     fn set_tolerance(&mut self, _relative: f64) {}
 

@@ -11,8 +11,9 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::update::{Sum, Update};
 use crate::kernel::{Buffer, Sliced};
 use crate::matrix_function::action::{Product, Recurrence, Spectrum};
+use crate::matrix_function::rational::Rows;
 use crate::precompiled::precompiled;
-use crate::scalar::{Scalar, real};
+use crate::scalar::{Element, Scalar, real};
 use crate::whole::Whole;
 
 impl<T: Scalar> Sealed for CsrMatrix<T> {}
@@ -50,7 +51,14 @@ impl<T: Scalar> Sparse<T> {
             Entries::Real(Sliced::new(n, |i| row(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
         };
         let spectrum = Spectrum::of_rows(&Whole::default(), 0..n, row, entry);
-        Unformed::new(Self { n, entries: Arc::new(entries) }, spectrum)
+        Unformed::new(Self { n, count: values.len(), entries: Arc::new(entries) }, spectrum)
+    }
+
+    fn read(&self) -> Option<Rows> {
+        Rows::new(self.n, (T::COMPLEX, self.count), |i, visit| match &*self.entries {
+            Entries::Real(m) => m.row(i, |j, x| visit(j, x.widen())),
+            Entries::Complex(m) => m.row(i, |j, x| visit(j, x.widen())),
+        })
     }
 }
 
@@ -58,6 +66,8 @@ impl<T: Scalar> Sparse<T> {
 #[derive(Clone)]
 pub struct Sparse<T: Scalar> {
     n: usize,
+    /// The number of entries.
+    count: usize,
     entries: Arc<Entries<T>>,
 }
 
@@ -89,6 +99,10 @@ impl<T: Scalar> Product for Sparse<T> {
 
     fn dimension(&self) -> usize {
         self.n
+    }
+
+    fn rows(&self) -> Option<Rows> {
+        precompiled!(T: Scalar, Sparse::<T>::read, fn(&Sparse<T>) -> Option<Rows>)(self)
     }
 
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {

@@ -8,7 +8,7 @@ use super::eigenvalues::Eigenvalues;
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::{Buffer, Diagonals, accumulate, combine};
-use crate::matrix_function::action::random;
+use crate::matrix_function::vectors::random;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar};

@@ -89,11 +89,17 @@ impl<T: Scalar, P: Product<Scalar = T>> Engine for Unformed<P> {
         }
     }
 
-    fn begin(&mut self, _: MatrixFunctions) -> Result<(), Error> {
+    fn begin(&mut self, how: MatrixFunctions) -> Result<(), Error> {
         if let Way::Large(action) = &mut self.way {
-            action.begin();
+            action.begin(how);
         }
         Ok(())
+    }
+
+    fn cap_factors(&mut self, bytes: usize) {
+        if let Way::Large(action) = &mut self.way {
+            action.cap_factors(bytes);
+        }
     }
 
     fn set_tolerance(&mut self, relative: f64) {

@@ -87,7 +87,7 @@ impl<T: Scalar> Driver<T> {
             Rule::Fixed(_) => &scheme.step,
             Rule::Adaptive { .. } => scheme.pair.as_ref().unwrap_or(&scheme.step),
         };
-        check::on_all(&whole, system.begin(needs, steps.matrix_functions))?;
+        check::on_all(&whole, system.begin(needs, steps.matrix_functions, steps.factor_memory))?;
         system.ledger().origin = span.0;
         let mut functions = needs.functions.to_vec();
         let control = match steps.rule {

@@ -110,7 +110,7 @@ impl Sizes {
             }
             let until_formed = match self.how {
                 MatrixFunctions::Formed => 0.0,
-                MatrixFunctions::Action => f64::INFINITY,
+                MatrixFunctions::Action | MatrixFunctions::Rational => f64::INFINITY,
                 _ => system.break_even(&self.functions, h),
             };
             self.recent.push(Size { h, until_formed, tables: None });

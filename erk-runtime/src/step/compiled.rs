@@ -142,13 +142,20 @@ where
         self.equation.engine.rungs()
     }
 
-    fn begin(&mut self, needs: &Needs, how: MatrixFunctions) -> Result<(), Error> {
+    fn begin(
+        &mut self,
+        needs: &Needs,
+        how: MatrixFunctions,
+        factor_memory: usize,
+    ) -> Result<(), Error> {
         let (n, equation) = (self.dimension(), &mut self.equation);
         self.pool = Vector::pool(n, needs.buffers);
         equation.samples = Vector::pool(n, 2 * needs.degree.min(1));
         equation.jets = F::work_space(n, needs.degree);
         equation.rhs.begin(equation.whole.is_shared());
-        equation.engine.begin(how)
+        equation.engine.begin(how)?;
+        equation.engine.cap_factors(factor_memory);
+        Ok(())
     }
 
     fn set_tolerance(&mut self, relative: f64) {

@@ -30,7 +30,12 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub fn stats(&self) -> Stats {
-        Stats { products: self.stats.products + self.tally.products as usize, ..self.stats }
+        Stats {
+            products: self.stats.products + self.tally.products as usize,
+            solves: self.tally.solves as usize,
+            factorisations: self.tally.factorisations as usize,
+            ..self.stats
+        }
     }
 }
 
@@ -60,7 +65,12 @@ pub(crate) trait System<T: Scalar> {
     fn rates(&mut self) -> Rates;
     fn rungs(&self) -> u32;
     /// Starts a solve, with work space for `needs`.
-    fn begin(&mut self, needs: &Needs, how: MatrixFunctions) -> Result<(), Error>;
+    fn begin(
+        &mut self,
+        needs: &Needs,
+        how: MatrixFunctions,
+        factor_memory: usize,
+    ) -> Result<(), Error>;
     fn set_tolerance(&mut self, relative: f64);
     fn break_even(&mut self, functions: &[Function], h: f64) -> f64;
     /// The tables and the memory that they hold.

@@ -48,6 +48,27 @@ fn times<V: Scalar, T: Scalar>(entry: V, x: T) -> T {
 }
 
 impl<V: Scalar> Sliced<V> {
+    /// Visits the pairs (j, m_ij), and perhaps some zeros.
+    pub(crate) fn row(&self, i: usize, mut visit: impl FnMut(usize, V)) {
+        let lane = i % TILE;
+        match self.slices[i / TILE] {
+            Slice::Diagonals(first, end) => {
+                for diagonal in &self.diagonals[first as usize..end as usize] {
+                    visit(
+                        diagonal.column as usize + lane,
+                        self.runs[diagonal.run as usize].0[lane],
+                    );
+                }
+            }
+            Slice::Rows(first) => {
+                let ends = &self.row_starts[first as usize + lane..];
+                for at in ends[0] as usize..ends[1] as usize {
+                    visit(self.columns[at] as usize, self.values[at]);
+                }
+            }
+        }
+    }
+
     /// Updates all of `out`.
     pub(crate) fn update<T: Scalar>(&self, update: &Update<'_, T>, v: &[T], out: &mut [T]) {
         split::for_each(out, STREAMS, &|start, out| self.update_rows(update, (0, v), (start, out)));

@@ -11,11 +11,11 @@ use num_complex::Complex;
 
 use super::product::{Counted, product_not_finite};
 use super::projection::{MAX_BASIS, Projection};
-use super::vectors::least;
 use crate::error::Error;
 use crate::kernel::norm::{euclidean, inner_pair, modulus};
 use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::phi::MAX_ORDER;
+use crate::matrix_function::vectors::least;
 use crate::scalar::Scalar;
 use crate::whole::Whole;
 

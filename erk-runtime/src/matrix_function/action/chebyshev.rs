@@ -10,6 +10,7 @@ use super::product::Counted;
 use super::recurrence::Recurrence;
 use super::series::Expansion;
 use super::stage::{Source, Stage};
+use crate::error::Error;
 use crate::kernel::{Buffer, accumulate};
 use crate::scalar::Scalar;
 use crate::term::{I, PerTerm};
@@ -19,6 +20,9 @@ const EXPECTED: f64 = 0.125;
 
 /// The most that rounding may be magnified by.
 const MAGNIFIED: f64 = 1e3;
+
+/// The passes between two looks for an interrupt. It is even.
+const STRETCH: usize = 240;
 
 impl Expansion {
     /// Whether no function is so large that it could magnify rounding too much.
@@ -45,6 +49,16 @@ impl Expansion {
         stage.terms_of(source).filter_map(term).sum()
     }
 
+    /// The terms that are cut off, as a multiple of the last one kept that is exact at the slow end.
+    /// They all have one sign there, so without it each step would drain a smooth state a little.
+    fn tail<T: Scalar>(&self, stage: &Stage<'_, T>, source: Source) -> Complex<f64> {
+        let tail = |(function, weight): (usize, f64)| {
+            let rest = self.of(function).0.iter().skip(source.terms).rev();
+            rest.fold(Complex::ZERO, |tail, c| (tail + c) * self.slow_end) * weight
+        };
+        stage.terms_of(source).map(tail).sum()
+    }
+
     /// Cuts each source's series where the rest is within its share of `allowed`, and bounds the
     /// total error.
     fn truncate<T: Scalar>(
@@ -59,7 +73,8 @@ impl Expansion {
             let lengths = stage.terms_of(source).map(|(function, _)| self.of(function).0.len());
             let (mut terms, mut rest) = (lengths.max().unwrap_or(1), 0.0);
             while terms > 1 {
-                let more = source.size * self.coefficient(stage, source, terms - 1).l1_norm();
+                let last = self.coefficient(stage, source, terms - 1).l1_norm();
+                let more = source.size * last * (1.0 + self.slow_end.abs());
                 if rest + more > share {
                     break;
                 }
@@ -111,9 +126,9 @@ impl<T: Scalar> Clenshaw<T> {
         stage: &mut Stage<'_, T>,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
-    ) {
+    ) -> Result<(), Error> {
         expansion.truncate(stage, |stage, source| T::EPS * expansion.bound_of(stage, source, 1.0));
-        self.sum(m, expansion, stage, work, out);
+        self.sum(m, expansion, stage, work, out)
     }
 
     /// Writes a measured stage to `out`, and tells whether the result can be trusted. `work` holds
@@ -125,30 +140,30 @@ impl<T: Scalar> Clenshaw<T> {
         stage: &mut Stage<'_, T>,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
-    ) -> bool {
+    ) -> Result<bool, Error> {
         if stage.sources.is_empty() {
             out.fill(T::zero());
-            return true;
+            return Ok(true);
         }
         let bound = expansion.bound(stage, f64::INFINITY);
         let (tolerance, rounding) = (stage.tolerance, T::EPS * bound);
         let expected = self.expected * bound;
         let mut attempt = |size: f64| {
             let error = expansion.truncate(stage, |_, _| (tolerance * size).max(rounding));
-            self.sum(m, expansion, stage, work, out);
-            (m.whole.euclidean(out), error)
+            self.sum(m, expansion, stage, work, out)?;
+            Ok::<_, Error>((m.whole.euclidean(out), error))
         };
-        let (mut size, error) = attempt(expected);
+        let (mut size, error) = attempt(expected)?;
         if error > (tolerance * size).max(2.0 * rounding) {
             // The result is far smaller than its terms.
-            (size, _) = attempt(size - error);
+            (size, _) = attempt(size - error)?;
         }
         self.expected = (1.25 * self.expected).min(size / bound / 2.0).clamp(T::EPS, EXPECTED);
         // Rounding is relative to the bound, which is useless if a growing mode is not excited.
         let scale = size.max(expansion.bound(stage, 1.0));
-        size.is_finite()
+        Ok(size.is_finite()
             && size <= 2.0 * bound
-            && rounding <= tolerance.max(MAGNIFIED * T::EPS) * scale
+            && rounding <= tolerance.max(MAGNIFIED * T::EPS) * scale)
     }
 
     fn sum(
@@ -158,10 +173,9 @@ impl<T: Scalar> Clenshaw<T> {
         stage: &Stage<'_, T>,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
-    ) {
+    ) -> Result<(), Error> {
         // Room for the longest series, so that a later step need not allocate.
-        let longest = expansion.series.iter().map(|series| series.coefficients.len()).max();
-        let room = longest.unwrap_or(1) * stage.terms.len();
+        let room = expansion.longest() * stage.terms.len();
         self.weights.resize(room.max(self.weights.len()), T::zero());
 
         let sources = &*stage.sources;
@@ -172,14 +186,21 @@ impl<T: Scalar> Clenshaw<T> {
                 self.weights[j * sources.len() + t] =
                     T::narrow(expansion.coefficient(stage, source, j));
             }
+            self.weights[(source.terms - 1) * sources.len() + t] +=
+                T::narrow(expansion.tail(stage, source));
         }
-        let recurrence = Recurrence { expansion, vectors, sources, weights: &self.weights };
-        let passes = recurrence.passes();
+        let (passes, weights) = (sources[0].terms - 1, &self.weights);
+        let mut recurrence = Recurrence { expansion, vectors, sources, weights, stretch: 0..0 };
         let [other, scratch] = work else { unreachable!("the work space is two vectors") };
         // The last pass must write to `out`.
-        let pair = if passes.is_multiple_of(2) { [out, other] } else { [other, out] };
-        accumulate(pair[0], 0.0, recurrence.row(passes), vectors);
-        m.matrix.recur(&recurrence, pair, scratch);
-        *m.products += passes as u64;
+        let [v, w] = if passes.is_multiple_of(2) { [out, other] } else { [other, out] };
+        accumulate(v, 0.0, recurrence.row(passes), vectors);
+        for first in (0..passes).step_by(STRETCH) {
+            m.poll()?;
+            recurrence.stretch = first..passes.min(first + STRETCH);
+            m.matrix.recur(&recurrence, [v, w], scratch);
+            *m.products += recurrence.passes() as u64;
+        }
+        Ok(())
     }
 }

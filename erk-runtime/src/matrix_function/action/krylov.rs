@@ -7,8 +7,8 @@ use super::arnoldi::Arnoldi;
 use super::product::Counted;
 use super::projection::{MAX_BASIS, Point, Projection};
 use super::stage::Combination;
-use super::vectors::least;
 use crate::error::{Error, ErrorKind};
+use crate::matrix_function::vectors::least;
 use crate::scalar::Scalar;
 
 /// The most products that one evaluation may take.
@@ -103,6 +103,7 @@ impl<T: Scalar> Krylov<T> {
         self.projection.clear();
         let mut next_look = if hopeful { 1 } else { MAX_BASIS };
         loop {
+            m.poll()?;
             arnoldi.extend(m, window, &mut self.projection)?;
             let columns = self.projection.columns();
             let complete = columns == arnoldi.capacity() || self.projection.is_invariant();

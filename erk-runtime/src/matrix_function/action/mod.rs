@@ -1,14 +1,18 @@
-//! Functions of hM applied to vectors with nothing but products by M.
+//! Functions of hM applied to vectors without forming them.
 //!
 //! If the spectrum lies on the real or the imaginary axis, a whole stage is one Chebyshev
 //! recurrence ([`chebyshev`]) on an interval that [`survey`] finds. Any other M, and any stage that
-//! the recurrence cannot vouch for, takes Krylov substeps ([`krylov`]).
+//! the recurrence cannot vouch for, takes Krylov substeps ([`krylov`]). Where M's entries are
+//! known and these polynomials would [`cost`] more, the stage is [`factored`] instead.
 //!
 //! An engine holds an [`Action`] beside its M, which it lends to each call as a [`Product`]. Every
 //! norm and dimension of a state goes through [`Whole`], so all ranks take the same branches.
 
 mod arnoldi;
 mod chebyshev;
+mod condense;
+mod cost;
+mod factored;
 mod krylov;
 mod product;
 mod projection;
@@ -20,9 +24,11 @@ mod survey;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod vectors;
 
 use self::chebyshev::Clenshaw;
+use self::cost::Cost;
+pub(crate) use self::cost::DENSE_BYTES;
+use self::factored::Factored;
 use self::krylov::Krylov;
 pub(crate) use self::product::AnyProduct;
 use self::product::Counted;
@@ -35,11 +41,10 @@ use self::stage::Stage;
 use self::survey::Survey;
 pub use self::tables::Tables;
 use self::tables::distinct_nodes;
-pub(crate) use self::vectors::random;
-use self::vectors::reserve;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::kernel::Buffer;
-use crate::matrix_function::{Rates, Tally};
+use crate::matrix_function::vectors::reserve;
+use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::Scalar;
 use crate::term::{Function, Term};
@@ -59,12 +64,22 @@ pub struct Action<T: Scalar> {
     survey: Survey<T>,
     clenshaw: Clenshaw<T>,
     krylov: Krylov<T>,
+    /// The vectors of a condensed stage.
+    condensed: Vec<Buffer<T>>,
+    how: MatrixFunctions,
+    cost: Cost,
+    factored: Option<Factored>,
 }
 
 impl<T: Scalar> Action<T> {
     pub(crate) fn new(m: &AnyProduct<'_, T>, spectrum: Spectrum) -> Self {
+        let (n, whole) = (m.dimension(), m.whole());
         Self {
-            whole: m.whole(),
+            condensed: Vec::new(),
+            how: MatrixFunctions::Auto,
+            cost: Cost::new::<T>(n, &spectrum, m.is_dear()),
+            factored: spectrum.outline::<T>(n).filter(|_| !whole.is_shared()).map(Factored::new),
+            whole,
             products: 0,
             tolerance: LEAST_TOLERANCE * T::EPS,
             pool: Vec::new(),
@@ -75,10 +90,15 @@ impl<T: Scalar> Action<T> {
     }
 
     /// Starts a solve, at full precision.
-    pub(crate) fn begin(&mut self) {
+    pub(crate) fn begin(&mut self, how: MatrixFunctions) {
         self.set_tolerance(0.0);
-        self.products = 0;
+        (self.how, self.products) = (how, 0);
         self.clenshaw.begin();
+        self.factored.iter_mut().for_each(|factored| factored.rational.begin());
+    }
+
+    pub(crate) fn cap_factors(&mut self, bytes: usize) {
+        self.factored.iter_mut().for_each(|factored| factored.rational.cap(bytes));
     }
 
     pub(crate) fn set_tolerance(&mut self, relative: f64) {
@@ -93,26 +113,19 @@ impl<T: Scalar> Action<T> {
         )(&mut self.survey, m)
     }
 
-    /// A rough count of the products that one step of size `h` takes, at the present tolerance.
-    pub(crate) fn products_per_step(
-        &mut self,
-        m: &mut AnyProduct<'_, T>,
-        functions: &[Function],
-        h: f64,
-    ) -> f64 {
-        let norm = self.rates(m).norm;
-        let products = |node: f64| {
+    /// The nanoseconds that a step of size `h` takes, at the present tolerance.
+    pub(crate) fn time_per_step(&self, functions: &[Function], h: f64) -> f64 {
+        let time = |node: f64| {
             let at_node = functions.iter().filter(|f| f.terms.iter().any(|phi| phi.node == node));
             let stages = at_node.map(|f| f.uses).max().unwrap_or(0);
-            let reach = (node * h * norm).abs();
-            let each = match self.survey.axis() {
-                Some(Axis::Real) => series::degree(Axis::Real, reach / 2.0, self.tolerance),
-                Some(Axis::Imaginary) => series::degree(Axis::Imaginary, reach, self.tolerance),
-                None => None,
-            };
-            stages as f64 * each.map_or(reach - self.tolerance.ln() / 2.0, |degree| degree as f64)
+            let reach = (node * h * self.cost.norm).abs();
+            let polynomial = self.cost.time(reach, self.tolerance);
+            let factored = self.factored.as_ref().filter(|_| self.how != MatrixFunctions::Action);
+            let rational =
+                factored.and_then(|factored| factored.rational.sure_time(node * h, reach));
+            stages as f64 * rational.map_or(polynomial, |rational| rational.min(polynomial))
         };
-        distinct_nodes(functions).into_iter().map(products).sum()
+        distinct_nodes(functions).into_iter().map(time).sum()
     }
 
     /// Makes `functions` ready for the step `h`.
@@ -124,7 +137,7 @@ impl<T: Scalar> Action<T> {
     ) -> Result<Tables, Error> {
         precompiled!(
             T: Scalar,
-            Action::<T>::expand,
+            Action::<T>::tables,
             fn(&mut Action<T>, &mut AnyProduct<'_, T>, &[Function], f64) -> Result<Tables, Error>
         )(self, m, functions, h)
     }
@@ -153,21 +166,46 @@ impl<T: Scalar> Action<T> {
             tally.failure = evaluate(self, m, tables, out, terms).err();
         }
         tally.products += std::mem::take(&mut self.products);
+        if let Some(factored) = &mut self.factored {
+            let [solves, factorisations] = factored.rational.take_counts();
+            tally.solves += solves;
+            tally.factorisations += factorisations;
+        }
     }
 
-    fn expand(
+    fn tables(
         &mut self,
         matrix: &mut AnyProduct<'_, T>,
         functions: &[Function],
         h: f64,
     ) -> Result<Tables, Error> {
-        let m = &mut Counted { matrix, whole: &self.whole, products: &mut self.products };
-        let nodes = distinct_nodes(functions);
-        let times = Interval::hull(nodes.iter().map(|node| node * h).chain([0.0]));
-        let segment = self.survey.enclose(m, &mut self.pool, times)?;
-        let expansion =
-            segment.and_then(|(axis, interval)| Expansion::new::<T>(functions, h, axis, interval));
-        Ok(Tables { functions: functions.to_vec(), h, nodes, expansion })
+        let mut tables = Tables::new(functions, h);
+        // Rational approximations may leave no use for the series.
+        if self.factored.is_none() {
+            tables.degree = self.expansion(matrix, &tables)?.map_or(0, Expansion::longest);
+        } else if self.survey.axis().is_some() {
+            let reach = tables.nodes.first().map_or(0.0, |node| (node * h).abs()) * self.cost.norm;
+            tables.degree = (self.cost.products(reach, T::EPS) as usize).min(series::MAX_DEGREE);
+        }
+        Ok(tables)
+    }
+
+    /// The Chebyshev series of `tables`, if there are any.
+    fn expansion<'t>(
+        &mut self,
+        matrix: &mut AnyProduct<'_, T>,
+        tables: &'t Tables,
+    ) -> Result<Option<&'t Expansion>, Error> {
+        let Tables { functions, h, nodes, expansion, .. } = tables;
+        if expansion.get().is_none() {
+            // The survey calls the user's product, so it must not run inside the lock.
+            let m = &mut Counted { matrix, whole: &self.whole, products: &mut self.products };
+            let times = Interval::hull(nodes.iter().map(|node| node * h).chain([0.0]));
+            let segment = self.survey.enclose(m, &mut self.pool, times)?;
+            let expand = |(axis, interval)| Expansion::new::<T>(functions, *h, axis, interval);
+            expansion.get_or_init(|| segment.and_then(expand));
+        }
+        Ok(expansion.get().and_then(Option::as_ref))
     }
 
     fn evaluate(
@@ -177,28 +215,71 @@ impl<T: Scalar> Action<T> {
         out: &mut Buffer<T>,
         terms: &[Term<'_, Buffer<T>>],
     ) -> Result<(), Error> {
+        let Some(factored) = self.factored.as_mut().filter(|_| self.how != MatrixFunctions::Action)
+        else {
+            return self.by_polynomials(matrix, tables, out, terms);
+        };
+        let phis = terms.iter().flat_map(|term| tables.phis(term.0));
+        let reach =
+            phis.fold(0.0, |time, phi| (phi.node * tables.h).abs().max(time)) * self.cost.norm;
+        let alternative = match self.how {
+            MatrixFunctions::Rational => f64::INFINITY,
+            _ => self.cost.time(reach, self.tolerance),
+        };
+        if factored.rational.admit(alternative, &|| matrix.rows())
+            && factored.evaluate(tables, Stage::new(terms, self.tolerance), &mut self.pool, out)?
+        {
+            return Ok(());
+        }
+        let capped = factored.rational.is_refused();
+        self.by_polynomials(matrix, tables, out, terms).map_err(|error| match error.kind() {
+            ErrorKind::NoConvergence if capped => {
+                let advice = "or raise `factor_memory`, which is too little to factorise M";
+                Error::new(error.kind(), format!("{error}, {advice}"))
+            }
+            _ => error,
+        })
+    }
+
+    fn by_polynomials(
+        &mut self,
+        matrix: &mut AnyProduct<'_, T>,
+        tables: &Tables,
+        out: &mut Buffer<T>,
+        terms: &[Term<'_, Buffer<T>>],
+    ) -> Result<(), Error> {
+        let (expansion, n) = (self.expansion(matrix, tables)?, out.len());
         let m = &mut Counted { matrix, whole: &self.whole, products: &mut self.products };
-        let mut stage = Stage::new(terms, self.tolerance);
         // At full precision norms save few products, and between ranks each costs a message.
         if m.whole.is_shared()
             && self.tolerance <= LEAST_TOLERANCE * T::EPS
-            && let Some(expansion) = tables.expansion.as_ref().filter(|series| series.is_tame())
+            && let Some(expansion) = expansion.filter(|series| series.is_tame())
         {
-            let work = reserve(&mut self.pool, 2, out.len());
-            self.clenshaw.evaluate_in_full(m, expansion, &mut stage, work, out);
-            return Ok(());
+            let (mut stage, work) =
+                (Stage::new(terms, self.tolerance), reserve(&mut self.pool, 2, n));
+            return self.clenshaw.evaluate_in_full(m, expansion, &mut stage, work, out);
         }
+        let room =
+            reserve(&mut self.condensed, expansion.map_or(0, |_| condense::vectors(terms)), n);
+        let condensed =
+            expansion.map(|series| condense::condense(m, (tables, series), terms, room));
+        let mut stage = Stage::new(condensed.as_deref().unwrap_or(terms), self.tolerance);
         if !stage.measure(m.whole) {
             out.fill(T::narrow(f64::NAN.into()));
             return Ok(());
         }
-        if let Some(expansion) = &tables.expansion {
-            let work = reserve(&mut self.pool, 2, out.len());
-            if self.clenshaw.evaluate(m, expansion, &mut stage, work, out) {
-                return Ok(());
-            }
+        if let Some(expansion) = expansion
+            && self.clenshaw.evaluate(
+                m,
+                expansion,
+                &mut stage,
+                reserve(&mut self.pool, 2, n),
+                out,
+            )?
+        {
+            return Ok(());
         }
-        let work = reserve(&mut self.pool, krylov::vectors(m.dimension()), out.len());
+        let work = reserve(&mut self.pool, krylov::vectors(m.dimension()), n);
         stage.chain(tables, m.whole, work, out, |combination| self.krylov.advance(m, combination))
     }
 }

@@ -2,7 +2,9 @@
 
 use super::recurrence::Recurrence;
 use crate::error::{Error, ErrorKind};
+use crate::interrupt;
 use crate::kernel::{Buffer, accumulate};
+use crate::matrix_function::rational::Rows;
 use crate::scalar::Scalar;
 use crate::whole::Whole;
 
@@ -23,6 +25,11 @@ pub trait Product {
     /// Whether a product costs more than dozens of inner products, as a dense one does.
     fn is_dear(&self) -> bool {
         false
+    }
+
+    /// The entries, if they are known and this rank has them all.
+    fn rows(&self) -> Option<Rows> {
+        None
     }
 
     /// out = M·v.
@@ -69,6 +76,11 @@ impl<T: Scalar> Counted<'_, T> {
     /// The number of rows on all ranks.
     pub fn dimension(&self) -> usize {
         self.whole.dimension(self.matrix.dimension())
+    }
+
+    /// Fails if the work is to stop. Ranks do not ask, since they might not all hear the same.
+    pub fn poll(&self) -> Result<(), Error> {
+        if self.whole.is_shared() { Ok(()) } else { interrupt::poll() }
     }
 
     pub fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {

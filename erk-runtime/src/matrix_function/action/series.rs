@@ -51,6 +51,8 @@ pub(super) struct Expansion {
     /// 2Y = gain·M + u·shift. Both are exact in the state's precision.
     pub gain: f64,
     pub shift: f64,
+    /// The end of [−1, 1] at which the slow modes of a damping M lie, or 0 off the real axis.
+    pub slow_end: f64,
     pub series: Vec<Series>,
 }
 
@@ -72,15 +74,17 @@ impl Expansion {
         if !gain.is_normal() || !shift.is_finite() {
             return None;
         }
-        let mut expansion = Self { axis, gain, shift, series: Vec::new() };
+        let slow_end = if axis == Axis::Real { h.signum() } else { 0.0 };
+        let mut expansion = Self { axis, gain, shift, slow_end, series: Vec::new() };
         for function in functions {
             expansion.series.push(expansion.expand(function, h, T::EPS)?);
         }
         Some(expansion)
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.series.iter().map(|series| size_of_val(&series.coefficients[..])).sum()
+    /// The most terms of a series.
+    pub(super) fn longest(&self) -> usize {
+        self.series.iter().map(|series| series.coefficients.len()).max().unwrap_or(1)
     }
 
     /// Interpolates at the extrema cos(πi/N) of T_N, by a Fourier transform.

@@ -6,6 +6,7 @@ use num_complex::Complex;
 
 use crate::kernel::norm::modulus;
 use crate::matrix_function::Rates;
+use crate::matrix_function::rational::Outline;
 use crate::scalar::Scalar;
 use crate::whole::Whole;
 
@@ -111,6 +112,8 @@ pub struct Spectrum {
     pub(crate) axis: Option<Axis>,
     pub(super) bracket: Bracket,
     pub(super) rates: Option<Rates>,
+    /// The number of this rank's entries that are not zero, if they are known.
+    pub(super) entries: Option<usize>,
     /// Whether `axis` is a user's word, still to be checked.
     pub(super) hinted: bool,
     /// A user's bounds, still to be checked.
@@ -121,13 +124,22 @@ impl Spectrum {
     /// For a matrix known by its products, and perhaps by hints.
     pub(crate) fn hinted(axis: Option<Axis>, claim: Option<Interval>) -> Self {
         let bracket = Bracket { inner: Interval::EMPTY, outer: Interval::ALL };
-        Self { axis, bracket, rates: None, hinted: true, claim }
+        Self { axis, bracket, rates: None, entries: None, hinted: true, claim }
     }
 
     /// The rates that the entries gave, and otherwise no bounds at all.
     pub(crate) fn rates(&self) -> Rates {
         let any = f64::INFINITY;
         self.rates.unwrap_or(Rates { norm: any, damping: any, rotation: any })
+    }
+
+    /// What rational approximations need to know, unless they have no use for this M.
+    pub(super) fn outline<T: Scalar>(&self, n: usize) -> Option<Outline> {
+        let (parts, outer) = (1 + usize::from(T::COMPLEX), self.bracket.outer);
+        let entries =
+            self.entries.filter(|_| self.rates.is_some_and(|rates| rates.norm.is_normal()))?;
+        let growth = (self.axis == Some(Axis::Real)).then_some([-outer.low, outer.high]);
+        Some(Outline { rows: parts * n, entries: parts * entries, growth })
     }
 
     /// Finds the symmetry and Gershgorin's bounds of a finite matrix, from this rank's `rows`.
@@ -143,12 +155,13 @@ impl Spectrum {
     ) -> Self {
         let empty = Bracket { inner: Interval::EMPTY, outer: Interval::EMPTY };
         let mut candidates = [Axis::Real, Axis::Imaginary].map(|axis| Some((axis, empty)));
-        let (mut norm, mut total) = (0.0, Complex::ZERO);
+        let (mut norm, mut total, mut entries) = (0.0, Complex::ZERO, 0);
         for i in rows.clone() {
             let (mut size, mut defects, mut sum) = (0.0, [0.0; 2], Complex::ZERO);
             let mirrored = candidates.iter().any(Option::is_some);
             for (j, value) in row(i) {
                 size += modulus(value);
+                entries += usize::from(!value.is_zero());
                 if mirrored {
                     let (value, mirror) = (value.widen(), entry(j, i).widen().conj());
                     defects[0] += (value - mirror).l1_norm();
@@ -189,6 +202,13 @@ impl Spectrum {
             Some(axis) => axis.rates(norm),
             None => Rates::of_rows(whole, rows, row, entry),
         };
-        Self { axis, bracket, rates: Some(rates), hinted: false, claim: None }
+        Self {
+            axis,
+            bracket,
+            rates: Some(rates),
+            entries: Some(entries),
+            hinted: false,
+            claim: None,
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! The terms of a stage, regrouped: by vector for a recurrence, by node for Krylov substeps.
 
 use super::tables::Tables;
-use crate::error::Error;
 use crate::kernel::norm::euclidean;
 use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::phi::MAX_ORDER;
@@ -85,23 +84,32 @@ impl<'a, T: Scalar> Stage<'a, T> {
         k: usize,
     ) -> impl Iterator<Item = (f64, &Buffer<T>)> {
         self.weighted(move |function| {
-            let terms = tables.functions.get(function).map_or(&[][..], |f| &f.terms);
-            terms.iter().filter(|phi| phi.node == node && phi.k == k).map(|phi| phi.weight).sum()
+            tables
+                .phis(function)
+                .iter()
+                .filter(|phi| phi.node == node && phi.k == k)
+                .map(|phi| phi.weight)
+                .sum()
         })
+    }
+
+    /// out = the terms that have no function.
+    pub(super) fn plain_part(&self, out: &mut Buffer<T>) {
+        add_up(out, false, self.weighted(|function| if function == I { 1.0 } else { 0.0 }));
     }
 
     /// Evaluates the stage by one call of `advance` for each node that it has.
     ///
     /// Where a node has only an exponential, its vector is carried to the next node of that sign
     /// and joins it, as in e^{θ₁z}(v₁ + e^{(θ₂−θ₁)z}v₂), so no stretch of time is crossed twice.
-    pub(super) fn chain(
+    pub(super) fn chain<E>(
         &self,
         tables: &Tables,
         whole: &Whole,
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
-        mut advance: impl FnMut(Combination<'_, T>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+        mut advance: impl FnMut(Combination<'_, T>) -> Result<(), E>,
+    ) -> Result<(), E> {
         let (state, work) = work.split_first_mut().expect("the work space holds a basis");
         let highest = |&node: &f64| {
             let present = |&k: &usize| self.operands(tables, node, k).next().is_some();
@@ -110,7 +118,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
         let nodes = || tables.nodes.iter().filter_map(highest);
         let tolerance = self.tolerance / nodes().count() as f64;
 
-        add_up(out, false, self.weighted(|function| if function == I { 1.0 } else { 0.0 }));
+        self.plain_part(out);
         for forward in [true, false] {
             let mut nodes = nodes().filter(|&(node, _)| (node > 0.0) == forward).peekable();
             let mut carried = false;

@@ -8,10 +8,10 @@
 use super::product::{AnyProduct, Counted, product_not_finite};
 use super::series::{self, MAX_DEGREE};
 use super::spectrum::{Axis, Bracket, Interval, Spectrum};
-use super::vectors::{normalise, random, reserve};
 use crate::error::{Error, ErrorKind};
 use crate::kernel::{Buffer, accumulate};
 use crate::matrix_function::Rates;
+use crate::matrix_function::vectors::{normalise, random, reserve};
 use crate::scalar::Scalar;
 
 /// The chance that an eigenvector has less of a share in the random vector than is assumed.
@@ -134,6 +134,7 @@ impl<T: Scalar> Survey<T> {
         };
         for _ in 0..1 + self.tridiagonal.len() / 8 {
             let beta = self.tridiagonal.last().map_or(0.0, |&(_, beta)| beta);
+            m.poll()?;
             m.product(v, w);
             accumulate(w, 1.0, &[T::narrow((-axis.parity() * beta).into())], &[previous]);
             let alpha = m.whole.inner(v, w);

@@ -10,6 +10,7 @@ use crate::kernel::norm::all_finite;
 use crate::kernel::{Buffer, Isa, Packed, Square, Work};
 use crate::matrix_function::action::{Product, Spectrum};
 use crate::matrix_function::expm::{self, Powers};
+use crate::matrix_function::rational::Rows;
 use crate::operator::check::check_entries;
 use crate::scalar::{Element, Scalar};
 use crate::term::Function;
@@ -94,6 +95,12 @@ impl<T: Scalar> Product for Matrix<T> {
 
     fn is_dear(&self) -> bool {
         true
+    }
+
+    fn rows(&self) -> Option<Rows> {
+        let (n, m) = (self.dimension(), self.packed.unpack());
+        let entry = m.entries();
+        Rows::new(n, (T::COMPLEX, 0), |i, visit| (0..n).for_each(|j| visit(j, entry(i, j))))
     }
 
     #[inline(always)]

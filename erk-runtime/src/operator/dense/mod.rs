@@ -15,7 +15,7 @@ pub(crate) use self::matrix::Matrix;
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
 use crate::kernel::{Buffer, Isa, Packed};
-use crate::matrix_function::action::{self, Action, Product, Spectrum};
+use crate::matrix_function::action::{self, Action, DENSE_BYTES, Product, Spectrum};
 use crate::matrix_function::expm;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
@@ -29,12 +29,6 @@ const LEAST_FOR_ACTION: usize = 48;
 // the choice, and with it the result, is the same on every run.
 /// Floating-point operations a nanosecond, in products of matrices.
 const FLOPS: f64 = 36.0;
-/// Bytes of a matrix a nanosecond, in products with a vector.
-const BYTES: f64 = 60.0;
-/// The nanoseconds that a Chebyshev recurrence spends beside each product.
-const CHEBYSHEV: f64 = 100.0;
-/// The same for Krylov substeps, with their inner products and small exponentials.
-const KRYLOV: f64 = 12_000.0;
 /// Formed functions also serve later solves, so the action must win by this factor.
 const MARGIN: f64 = 1.5;
 
@@ -61,6 +55,9 @@ pub struct Dense<T: Scalar> {
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
     action: Option<Box<Action<T>>>,
+    /// What the action must know of this solve, if it is made later.
+    how: MatrixFunctions,
+    factor_memory: usize,
     tolerance: f64,
 }
 
@@ -79,7 +76,15 @@ impl<T: Scalar> Dense<T> {
     pub(super) fn new(shape: (usize, usize), entries: &[T], isa: Isa) -> Result<Self, Error> {
         let m = Matrix::new(shape, entries, isa)?;
         let folded = Folded::new(m.dimension(), entries, isa).map(Box::new);
-        Ok(Self { m, folded, spectrum: Arc::default(), action: None, tolerance: 0.0 })
+        Ok(Self {
+            m,
+            folded,
+            spectrum: Arc::default(),
+            action: None,
+            how: MatrixFunctions::Auto,
+            factor_memory: 0,
+            tolerance: 0.0,
+        })
     }
 
     fn spectrum(&self) -> Spectrum {
@@ -89,6 +94,8 @@ impl<T: Scalar> Dense<T> {
     fn action(&mut self) -> (&mut Action<T>, &mut Matrix<T>) {
         let action = self.action.take().unwrap_or_else(|| {
             let mut action = Action::new(&self.m, self.spectrum());
+            action.begin(self.how);
+            action.cap_factors(self.factor_memory);
             action.set_tolerance(self.tolerance);
             Box::new(action)
         });
@@ -104,17 +111,14 @@ impl<T: Scalar> Dense<T> {
             None => (self.m.packed.shape(), self.m.packed.bytes()),
         };
         let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
-        let by_vector = self.m.packed.bytes() as f64 / BYTES;
+        let by_vector = self.m.packed.bytes() as f64 / DENSE_BYTES;
         let spectrum = self.spectrum();
         let Some(products) = expm::products(functions, h.abs() * spectrum.rates().norm) else {
             return 0.0;
         };
-        let (action, m) = self.action();
-        let per_step = action.products_per_step(m, functions, h);
-        let on_axis = spectrum.axis.is_some();
-        let unformed = per_step * (by_vector + if on_axis { CHEBYSHEV } else { KRYLOV });
+        let unformed = self.action().0.time_per_step(functions, h);
         let uses: f64 = functions.iter().map(|function| function.uses as f64).sum();
-        let formed = uses * (table_bytes as f64 / BYTES);
+        let formed = uses * (table_bytes as f64 / DENSE_BYTES);
         f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
     }
 
@@ -182,10 +186,15 @@ impl<T: Scalar> Engine for Dense<T> {
         precompiled!(T: Scalar, |dense| dense.spectrum().rates(), fn(&Dense<T>) -> Rates)(self)
     }
 
-    fn begin(&mut self, _: MatrixFunctions) -> Result<(), Error> {
-        self.tolerance = 0.0;
-        self.action.iter_mut().for_each(|action| action.begin());
+    fn begin(&mut self, how: MatrixFunctions) -> Result<(), Error> {
+        (self.how, self.tolerance) = (how, 0.0);
+        self.action.iter_mut().for_each(|action| action.begin(how));
         Ok(())
+    }
+
+    fn cap_factors(&mut self, bytes: usize) {
+        self.factor_memory = bytes;
+        self.action.iter_mut().for_each(|action| action.cap_factors(bytes));
     }
 
     fn set_tolerance(&mut self, relative: f64) {

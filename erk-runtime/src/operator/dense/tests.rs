@@ -191,10 +191,16 @@ fn the_action_agrees_with_plain_arithmetic() {
 
 #[test]
 fn the_action_is_for_short_solves_of_large_and_mild_problems() {
-    let steps = |n: usize, h: f64| {
-        let entry = |i: usize, j| [-2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(0.0);
-        DMatrix::<f64>::from_fn(n, n, entry).into_engine().unwrap().break_even(FUNCTIONS, h)
+    let break_even = |n: usize, functions, h: f64, rest: f64| {
+        let entry = |i: usize, j| [-2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(rest);
+        DMatrix::<f64>::from_fn(n, n, entry).into_engine().unwrap().break_even(functions, h)
     };
+    // A matrix of mostly zeros is better factorised, however stiff.
+    assert!(
+        break_even(500, &FUNCTIONS[..1], 1e5, 0.0) > 1000.0
+            && break_even(500, &FUNCTIONS[..1], 1e300, 0.0) < 2.0
+    );
+    let steps = |n, h| break_even(n, FUNCTIONS, h, 1e-9);
     assert_eq!(steps(31, 1.0), 0.0);
     assert!(steps(64, 1.0) < 10.0);
     assert!((10.0..200.0).contains(&steps(500, 1.0)));

@@ -39,7 +39,7 @@ const EXPONENTIAL: &[Function] = FUNCTIONS.split_at(1).0;
 const FORWARD: &[Function] = FUNCTIONS.split_at(5).0;
 
 fn random<T: Scalar>(n: usize, seed: u64) -> Buffer<T> {
-    super::random(&Whole::default(), n, seed)
+    crate::matrix_function::vectors::random(&Whole::default(), n, seed)
 }
 
 /// A matrix as a list of entries, which add up.
@@ -325,7 +325,8 @@ fn a_stage_costs_about_one_exponential() {
         let (_, three) = run(&mut m.action(told), (FORWARD, 1.0, 0.0), terms).unwrap();
         assert!(10 * three < 13 * one, "{told:?}: {three} products against {one}");
         let mut action = Action::new(&m, m.spectrum(told));
-        let estimate = action.products_per_step(&mut m.clone(), EXPONENTIAL, 1.0);
+        let norm = action.rates(&mut m.clone()).norm;
+        let estimate = action.cost.products(norm, action.tolerance);
         assert!((0.4..2.5).contains(&(estimate / one as f64)), "{estimate} against {one}");
     }
 }

@@ -106,7 +106,7 @@ fn norms_of_any_size_are_those_of_the_whole() {
     on_ranks(|rank| {
         let whole = Whole::shared(rank.clone());
         let near = |a: f64, b: f64| assert!((a - b).abs() <= 1e-15 * b.abs(), "{a:e} for {b:e}");
-        let mut part = super::super::random::<f64>(&whole, rank.rows.len(), 2);
+        let mut part = crate::matrix_function::vectors::random::<f64>(&whole, rank.rows.len(), 2);
         part.iter().zip(&v[rank.rows.clone()]).for_each(|(a, b)| near(*a, *b));
         near(whole.inner(&part, &part).re, 1.0);
         near(whole.max_part(&part), Whole::default().max_part(&v));

@@ -8,12 +8,12 @@ use crate::scalar::{Element, Scalar};
 use crate::whole::Whole;
 
 /// The least length that a vector can be divided by.
-pub(super) fn least<T: Scalar>() -> f64 {
+pub(crate) fn least<T: Scalar>() -> f64 {
     T::Real::min_positive_value().widen().re
 }
 
 /// The first `count` vectors of `pool`, which grows to hold them.
-pub(super) fn reserve<T: Scalar>(
+pub(crate) fn reserve<T: Scalar>(
     pool: &mut Vec<Buffer<T>>,
     count: usize,
     n: usize,
@@ -25,7 +25,7 @@ pub(super) fn reserve<T: Scalar>(
 }
 
 /// Scales `v` to length 1 and returns the length it had, or 0 if that is too small to divide by.
-pub(super) fn normalise<T: Scalar>(whole: &Whole, v: &mut [T]) -> f64 {
+pub(crate) fn normalise<T: Scalar>(whole: &Whole, v: &mut [T]) -> f64 {
     let length = whole.euclidean(v);
     if length < least::<T>() {
         return 0.0;
