@@ -4,6 +4,7 @@
 pub(crate) mod action;
 mod choice;
 pub(crate) mod expm;
+pub(crate) mod ladder;
 pub(crate) mod phi;
 mod rates;
 pub(crate) mod rational;

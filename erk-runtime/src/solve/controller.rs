@@ -3,8 +3,8 @@
 //! The controller follows the size it *wants*, on a log scale, and sees each error as if that
 //! size had been taken; rounding to the ladder then does not disturb it.
 
-use super::ladder::{LOG2_GOLDEN, Ladder};
 use crate::control::Steps;
+use crate::matrix_function::ladder::{LOG2_GOLDEN, Ladder};
 
 const LOG2_SAFETY: f64 = -0.2;
 /// The most that one step may grow and shrink, in octaves.

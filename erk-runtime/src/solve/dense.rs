@@ -8,11 +8,11 @@
 
 use super::advice;
 use super::gauge::Gauge;
-use super::ladder::Ladder;
 use super::panel::Panel;
 use super::sizes::Sizes;
 use crate::error::Error;
 use crate::kernel::{Buffer, combine};
+use crate::matrix_function::ladder::Ladder;
 use crate::scalar::Scalar;
 use crate::step::system::{System, Vectors};
 use crate::step::times::{Interval, slack};

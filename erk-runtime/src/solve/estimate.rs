@@ -8,11 +8,11 @@ use std::borrow::Cow;
 use std::mem::swap;
 
 use super::gauge::Gauge;
-use super::ladder::Ladder;
 use super::rounding::Rounding;
 use super::state::State;
 use crate::kernel::{Buffer, combine};
 use crate::matrix_function::Rates;
+use crate::matrix_function::ladder::Ladder;
 use crate::scalar::Scalar;
 use crate::step::method::Family;
 use crate::step::system::{Card, System, Vectors};

@@ -14,7 +14,6 @@ mod first_step;
 mod fixed;
 mod gauge;
 mod interpolant;
-mod ladder;
 mod panel;
 mod problem;
 mod rounding;

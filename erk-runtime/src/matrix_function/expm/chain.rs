@@ -20,6 +20,11 @@ impl Orders {
     /// φ₀ alone.
     pub const EXPONENTIAL: Self = Self(1);
 
+    /// φ₀ … φ_top.
+    pub fn up_to(top: usize) -> Self {
+        Self((2 << top) - 1)
+    }
+
     pub fn contains(self, k: usize) -> bool {
         self.0 >> k & 1 == 1
     }
@@ -141,7 +146,7 @@ impl Builder {
         let mut links = builder.links;
         for i in (0..links.len()).rev() {
             if let Link { orders, sum: Some([a, b]), .. } = links[i] {
-                links[a].orders.0 |= (2 << orders.highest()) - 1;
+                links[a].orders.0 |= Orders::up_to(orders.highest()).0;
                 links[b].orders.0 |= orders.0;
             }
         }

@@ -7,6 +7,7 @@ mod balance;
 mod chain;
 mod complex_form;
 mod depth;
+mod rungs;
 mod series;
 mod squaring;
 mod store;
@@ -19,10 +20,11 @@ use std::borrow::Cow;
 use self::balance::{EXTREME, Scaling};
 use self::chain::Chain;
 pub(crate) use self::complex_form::fold;
+pub(crate) use self::rungs::Rungs;
 use self::series::Series;
 pub(crate) use self::squaring::Squaring;
 use self::store::Store;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::kernel::{Factor, Shape, Square};
 use crate::term::Function;
 
@@ -110,14 +112,11 @@ fn follow_chain(
     [h, step]: [f64; 2],
     emit: &mut dyn FnMut(usize, &mut Square),
 ) -> Result<(), Error> {
-    let overflow = || {
-        Error::new(ErrorKind::NotFinite, format!("the exponential of hM overflows at h = {h:e}"))
-    };
     let Some(Extent { highest, largest, .. }) = Extent::of(functions) else { return Ok(()) };
     let shape = series.shape();
     // No norm of the scaled matrix is above twice its rows.
     if !(step * largest * 2.0 * shape.rows() as f64).is_finite() {
-        return Err(overflow());
+        return Err(value::overflow(h));
     }
     // Below the normal numbers, a step is too short to be cut up.
     let reach = series.reach(highest).max(f64::MIN_POSITIVE) / step.abs();
@@ -148,7 +147,7 @@ fn follow_chain(
         }
         if link.orders.contains(0) {
             if value.has_overflowed() {
-                return Err(overflow());
+                return Err(value::overflow(h));
             }
             value.settle();
         }

@@ -3,6 +3,7 @@ use num_complex::Complex;
 use serde_json::Value as Json;
 
 use super::*;
+use crate::error::ErrorKind;
 use crate::kernel::{Isa, PRODUCTS};
 use crate::term::Phi;
 

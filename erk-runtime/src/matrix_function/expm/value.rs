@@ -1,6 +1,7 @@
 //! The φ functions at one node, and the formula that adds two nodes.
 
 use super::chain::Orders;
+use crate::error::{Error, ErrorKind};
 use crate::kernel::{Factor, Square};
 use crate::matrix_function::phi::INVERSE_FACTORIALS;
 use crate::term::Phi;
@@ -83,6 +84,10 @@ pub(super) fn sum<'a>(terms: impl Iterator<Item = (&'a Phi, &'a Value)> + Clone,
             *entry += phi.weight * f64::from(one);
         }
     }
+}
+
+pub(super) fn overflow(h: f64) -> Error {
+    Error::new(ErrorKind::NotFinite, format!("the exponential of hM overflows at h = {h:e}"))
 }
 
 fn power(base: f64, exponent: usize) -> f64 {

@@ -5,11 +5,10 @@ use bytemuck::cast_slice_mut;
 use num_traits::Zero;
 
 use super::matrix::Matrix;
-use crate::error::Error;
 use crate::kernel::{Buffer, Isa, Packed, Shape};
 use crate::matrix_function::expm;
 use crate::scalar::{Element, Real, Scalar, real};
-use crate::term::{Function, Term};
+use crate::term::Term;
 
 /// The bytes up to which M stays in L1, so that interleaving vectors costs more than it saves.
 const SMALL_BYTES: usize = 32 << 10;
@@ -38,12 +37,8 @@ impl<T: Scalar> Folded<T> {
         Some(Self { m: Matrix::pack(&m), input: Buffer::new(n / 2), output: Buffer::new(n / 2) })
     }
 
-    pub fn packed(&self) -> &Packed<Pair<T>> {
-        &self.m.packed
-    }
-
-    pub fn form(&self, functions: &[Function], h: f64) -> Result<Tables<T>, Error> {
-        self.m.form(functions, h, Packed::new)
+    pub fn matrix(&self) -> &Matrix<Pair<T>> {
+        &self.m
     }
 
     /// out = Σ weight·function·v, with one product for the adjacent terms of a function.

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::kernel::norm::all_finite;
 use crate::kernel::{Buffer, Isa, Packed, Square, Work};
 use crate::matrix_function::action::{Product, Spectrum};
-use crate::matrix_function::expm::{self, Powers};
+use crate::matrix_function::expm::{self, Powers, Rungs};
 use crate::matrix_function::rational::Rows;
 use crate::operator::check::check_entries;
 use crate::scalar::{Element, Scalar};
@@ -75,6 +75,34 @@ impl<T: Scalar> Matrix<T> {
             Some(powers) if powers.serve(h) => powers.evaluate(functions, h, emit),
             _ => expm::evaluate(m(), functions, h, T::EPS, emit),
         }
+    }
+
+    /// Forms and packs `functions` of hM, by way of `rungs` if `h` is on their ladder.
+    pub(super) fn form_on(
+        &self,
+        Kept(rungs): &mut Kept,
+        functions: &[Function],
+        h: f64,
+    ) -> Result<Vec<Packed<T>>, Error> {
+        let new = || Box::new(Rungs::new(self.packed.unpack(), T::EPS));
+        let rungs =
+            Rungs::suit(self.packed.shape(), functions, h).then(|| rungs.get_or_insert_with(new));
+        let Some(rungs) = rungs.filter(|rungs| rungs.reach(h)) else {
+            return self.form(functions, h, Packed::new);
+        };
+        let mut tables = Vec::with_capacity(functions.len());
+        rungs.evaluate(functions, h, &mut |f| tables.push(Packed::new(f, negligible::<T>(f))))?;
+        Ok(tables)
+    }
+}
+
+/// The [`Rungs`] of a matrix, once they are needed. A clone starts without.
+#[derive(Default)]
+pub(super) struct Kept(Option<Box<Rungs>>);
+
+impl Clone for Kept {
+    fn clone(&self) -> Self {
+        Self::default()
     }
 }
 

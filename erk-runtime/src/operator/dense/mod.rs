@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::DMatrix;
 
 use self::folded::Folded;
+use self::matrix::Kept;
 pub(crate) use self::matrix::Matrix;
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
@@ -55,6 +56,7 @@ pub struct Dense<T: Scalar> {
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
     action: Option<Box<Action<T>>>,
+    rungs: Kept,
     /// What the action must know of this solve, if it is made later.
     how: MatrixFunctions,
     factor_memory: usize,
@@ -81,6 +83,7 @@ impl<T: Scalar> Dense<T> {
             folded,
             spectrum: Arc::default(),
             action: None,
+            rungs: Kept::default(),
             how: MatrixFunctions::Auto,
             factor_memory: 0,
             tolerance: 0.0,
@@ -107,7 +110,7 @@ impl<T: Scalar> Dense<T> {
             return 0.0;
         }
         let (shape, table_bytes) = match &self.folded {
-            Some(folded) => (folded.packed().shape(), folded.packed().bytes()),
+            Some(folded) => (folded.matrix().packed.shape(), folded.matrix().packed.bytes()),
             None => (self.m.packed.shape(), self.m.packed.bytes()),
         };
         let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
@@ -123,13 +126,14 @@ impl<T: Scalar> Dense<T> {
     }
 
     fn tables(&mut self, functions: &[Function], h: f64, form: bool) -> Result<Tables<T>, Error> {
+        if !form {
+            let (action, m) = self.action();
+            return Ok(Tables::Unformed(Box::new(action.tabulate(m, functions, h)?)));
+        }
+        let rungs = &mut self.rungs;
         Ok(match &self.folded {
-            _ if !form => {
-                let (action, m) = self.action();
-                Tables::Unformed(Box::new(action.tabulate(m, functions, h)?))
-            }
-            Some(folded) => Tables::Folded(folded.form(functions, h)?),
-            None => Tables::Formed(self.m.form(functions, h, Packed::new)?),
+            Some(folded) => Tables::Folded(folded.matrix().form_on(rungs, functions, h)?),
+            None => Tables::Formed(self.m.form_on(rungs, functions, h)?),
         })
     }
 

@@ -221,3 +221,28 @@ fn threads_change_nothing() {
     let [one, three] = [1, 3].map(|threads| crate::kernel::threads::in_pool(threads, &mut run));
     assert_eq!(one, three);
 }
+
+#[test]
+fn a_rung_is_one_addition_and_the_same_however_it_is_reached() {
+    let ladder = crate::matrix_function::ladder::Ladder::new(1);
+    let skew = sample::<f64>(20, 20, false);
+    let m = (&skew - skew.transpose() - DMatrix::identity(20, 20) * 0.01) * 50.0;
+    let v = Buffer::from_slice(sample::<f64>(20, 1, false).as_slice());
+    let apply = |engine: &mut super::Dense<f64>, h: f64| {
+        let (tables, mut out) = (engine.tabulate(FUNCTIONS, h, true).unwrap(), v.clone());
+        engine.apply(&tables, &mut out, &[(0, 1.0, &v), (1, 1.0, &v)], &mut Tally::default());
+        out.to_vec()
+    };
+    let mut used = m.clone().into_engine().unwrap();
+    for h in
+        [-20.0, -6.0, 1.0, -3.0].map(|log2| ladder.below(log2)).into_iter().flat_map(|h| [h, -h])
+    {
+        let (found, direct) = (apply(&mut used, h), apply(&mut used, h * (1.0 + f64::EPSILON)));
+        assert_eq!(found, apply(&mut m.clone().into_engine().unwrap(), h));
+        assert!(found.iter().zip(direct).all(|(x, y)| (x - y).abs() < 1e-11), "h = {h}");
+    }
+    let before = crate::kernel::PRODUCTS.get();
+    apply(&mut used, ladder.below(1.7));
+    // φ₀ at the node −1/2, and φ₀ … φ₂ at 1.
+    assert_eq!(crate::kernel::PRODUCTS.get() - before, 4);
+}

@@ -5,7 +5,7 @@
 //! from them all. And h = h/φ + h/φ², so the two unequal parts of a step are rungs too.
 
 /// log₂ φ.
-pub(super) const LOG2_GOLDEN: f64 = 0.694_241_913_630_617_4;
+pub(crate) const LOG2_GOLDEN: f64 = 0.694_241_913_630_617_4;
 /// c, the fixed point of the cosine, and its log₂.
 const BASE: (f64, f64) = (0.739_085_133_215_160_7, -0.436_187_540_809_128_25);
 /// φ and 1/φ, each as the sum of two numbers.
@@ -15,7 +15,7 @@ const INVERSE: Wide = (0.618_033_988_749_894_9, -5.432_115_203_682_506e-17);
 type Wide = (f64, f64);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ladder {
+pub(crate) struct Ladder {
     rungs: i32,
 }
 
