@@ -179,7 +179,9 @@ fn a_step_of_a_large_system_allocates_nothing() {
             use erk::nalgebra_sparse::{CooMatrix, CsrMatrix};
             let mut m = CooMatrix::new(n, n);
             (0..n).for_each(|i| columns(i).for_each(|j| m.push(i, j, entry(i, j))));
-            large_allocates_nothing(CsrMatrix::from(&m), n, 5.0, Auto);
+            // `Auto` may change from one way to the other after some steps, which is a set-up.
+            large_allocates_nothing(CsrMatrix::from(&m), n, 5.0, Action);
+            large_allocates_nothing(CsrMatrix::from(&m), n, 5.0, MatrixFunctions::Rational);
         }
     }
     large_allocates_nothing(Diagonal::new(Copying(5000).eigenvalues()), 5000, 0.1, Auto);
