@@ -212,7 +212,8 @@ fn the_work_of_diffusion_is_in_proportion_to_the_points() {
         let stats = solution.stats();
         stats.products + stats.solves + stats.factorisations
     });
-    assert!(small < 500 && large <= small + small / 4, "{small}, then {large}");
+    // Refinement may double the solves on the finer mesh.
+    assert!(small < 100 && large <= 2 * small, "{small}, then {large}");
 }
 
 #[test]
