@@ -132,10 +132,12 @@ fn parabolic(sizes: [usize; 3]) -> Result<bool, Box<dyn Error>> {
         };
         let mut runs = Vec::new();
         for _ in 0..3 {
-            let (m, steps, before) = (system.m.clone(), Steps::adaptive(1e-4, 1e-4), HELD.load(Relaxed));
+            let (m, steps, before) =
+                (system.m.clone(), Steps::adaptive(1e-4, 1e-4), HELD.load(Relaxed));
             PEAK.store(before, Relaxed);
             let start = Instant::now();
-            let solution = Problem::new(m, f).solve(ZotoBowman43, &y0, (0.0, system.end()), steps)?;
+            let solution =
+                Problem::new(m, f).solve(ZotoBowman43, &y0, (0.0, system.end()), steps)?;
             let (seconds, bytes) = (start.elapsed().as_secs_f64(), PEAK.load(Relaxed) - before);
             runs.push((seconds, bytes, solution.stats(), distance(solution.final_state(), &exact)));
         }
