@@ -31,5 +31,6 @@ pub const I: usize = usize::MAX;
 /// list, or [`I`]. In a list of terms, those of one function are adjacent and the identity is last.
 pub type Term<'a, V> = (usize, f64, &'a V);
 
-/// Something for each term of a stage. It stays on the stack for up to 64 terms.
+/// Something for each term of a stage. It stays on the stack for up to 64 terms. A move copies all
+/// of that room, so a short stage fills it in place with `extend`, and not by `collect`.
 pub(crate) type PerTerm<X> = SmallVec<[X; 64]>;

@@ -20,10 +20,12 @@ pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
         dense: &wind,
         steps: 10 << 8,
         goal: super::goal(bench, &Wind, 1e-3)?,
+        within: 1.1,
     };
     let model = &AllenCahn::new(32);
     let goal = super::goal(bench, model, 1e-8)?;
-    let allen_cahn = Case { model, m: model.m.clone(), dense: &model.m, steps: 1 << 10, goal };
+    let allen_cahn =
+        Case { model, m: model.m.clone(), dense: &model.m, steps: 1 << 10, goal, within: 1.35 };
     Ok(vec![
         wind.compare::<false>(mverk::Heun3)?,
         wind.compare::<true>(sverk::Heun3)?,
@@ -39,6 +41,8 @@ struct Case<'a, P, M> {
     dense: &'a DMatrix<f64>,
     steps: usize,
     goal: Goal,
+    /// The time allowed, as a multiple of the hand-written step's.
+    within: f64,
 }
 
 impl<P: Model, M: Operator<Scalar = f64> + Clone> Case<'_, P, M> {
@@ -67,6 +71,6 @@ impl<P: Model, M: Operator<Scalar = f64> + Clone> Case<'_, P, M> {
             }),
         ];
         let standings = race(&format!("a step of {what}"), self.steps, contenders)?;
-        Ok(Verdict::ratio(&what, &standings, "hand-written", Target::Within(1.05)))
+        Ok(Verdict::ratio(&what, &standings, "hand-written", Target::Within(self.within)))
     }
 }

@@ -61,11 +61,15 @@ impl<T: Scalar> Diagonals<T> {
     }
 
     fn stage(&self, out: &mut Buffer<T>, terms: &[Term<'_, Buffer<T>>]) {
-        let out = out.padded_mut();
+        let (out, mut products) = (out.padded_mut(), PerTerm::new());
         match self {
-            Self::Real(tables) => sweep::<T>(out, &Stage::<_, false>(&products(tables, terms))),
+            Self::Real(tables) => {
+                products.extend(look_up(tables, terms));
+                sweep::<T>(out, &Stage::<_, false>(&products));
+            }
             Self::Complex(tables) if T::COMPLEX => {
-                sweep::<T>(out, &Stage::<_, true>(&products(tables, terms)));
+                products.extend(look_up(tables, terms));
+                sweep::<T>(out, &Stage::<_, true>(&products));
             }
             Self::Complex(_) => unreachable!("a real state has real tables"),
         }
@@ -91,15 +95,15 @@ struct Product<'a, R> {
 /// The `terms` backwards, so that the tiny e^z·y of a damped mode is fused into a sum instead of
 /// being rounded to a subnormal number.
 #[inline(always)]
-fn products<'a, T: Scalar, E: Scalar<Real = T::Real>>(
+fn look_up<'a, T: Scalar, E: Scalar<Real = T::Real>>(
     tables: &'a [Buffer<E>],
     terms: &[Term<'a, Buffer<T>>],
-) -> PerTerm<Product<'a, T::Real>> {
+) -> impl Iterator<Item = Product<'a, T::Real>> {
     let product = |&(function, weight, v): &Term<'a, Buffer<T>>| {
         let table = (function != I).then(|| tables[function].padded());
         Product { weight: real::<T>(weight), table, v: v.padded() }
     };
-    terms.iter().rev().map(product).collect()
+    terms.iter().rev().map(product)
 }
 
 /// The sum of products whose tables are complex if `COMPLEX`.
@@ -234,10 +238,18 @@ mod tests {
     ) {
         match diagonals {
             Diagonals::Real(tables) => {
-                check::<T, _>(Stage::<_, false>(&products(tables, terms)), expected, tolerance);
+                check::<T, _>(
+                    Stage::<_, false>(&look_up(tables, terms).collect::<Vec<_>>()),
+                    expected,
+                    tolerance,
+                );
             }
             Diagonals::Complex(tables) => {
-                check::<T, _>(Stage::<_, true>(&products(tables, terms)), expected, tolerance);
+                check::<T, _>(
+                    Stage::<_, true>(&look_up(tables, terms).collect::<Vec<_>>()),
+                    expected,
+                    tolerance,
+                );
             }
         }
     }

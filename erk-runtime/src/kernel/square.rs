@@ -6,7 +6,7 @@ use num_complex::Complex;
 use pulp::{Simd, WithSimd};
 
 use super::buffer::Buffer;
-use super::combine::accumulate;
+use super::combine::sum;
 use super::isa::Isa;
 use crate::scalar::Scalar;
 use crate::term::PerTerm;
@@ -169,10 +169,14 @@ impl Square {
     /// Becomes Σ weight·matrix, in one pass.
     pub fn combine<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Square)>) {
         let len = self.shape.stride() * self.shape.n;
-        let (weights, matrices): (PerTerm<_>, PerTerm<_>) =
-            terms.map(|(weight, matrix)| (weight, &*matrix.reals)).unzip();
-        accumulate(&mut self.reals[..len], 0.0, &weights, &matrices);
+        let mut list = PerTerm::new();
+        list.extend(terms);
+        combine(&mut self.reals[..len], &list);
     }
+}
+
+fn combine(out: &mut [f64], terms: &[(f64, &Square)]) {
+    sum(out, 0.0, terms.iter().map(|&(weight, matrix)| (weight, matrix.reals.padded())));
 }
 
 struct Norm<'a>(&'a Square);

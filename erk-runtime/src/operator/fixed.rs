@@ -165,13 +165,13 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
             (0..terms.len()).for_each(|i| sum.take(tables.matrices(), terms, i));
             *out = sum.total.unwrap_or([T::zero(); N]);
         } else {
-            let terms: PerTerm<_> =
-                terms.iter().map(|&(index, weight, v)| (index, weight, &v[..])).collect();
+            let mut slices = PerTerm::new();
+            slices.extend(terms.iter().map(|&(index, weight, v)| (index, weight, &v[..])));
             precompiled!(
                 T: Scalar,
                 AnySize::<T>::apply,
                 fn(&mut AnySize<T>, &Tables<T>, &mut [T], &[Term<'_, [T]>])
-            )(&mut self.any_size, tables, out, &terms);
+            )(&mut self.any_size, tables, out, &slices);
         }
     }
 

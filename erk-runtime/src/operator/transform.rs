@@ -167,7 +167,8 @@ impl<Q: Transform> Engine for TransformEngine<Q> {
         terms: &[Term<'_, Self::Vector>],
         _: &mut Tally,
     ) {
-        let mut weighted: PerTerm<_> = terms.iter().map(|&(_, weight, v)| (weight, v)).collect();
+        let mut weighted = PerTerm::new();
+        weighted.extend(terms.iter().map(|&(_, weight, v)| (weight, v)));
         let mut done = 0;
         for group in terms.chunk_by(|a, b| a.0 == b.0).filter(|group| group[0].0 != I) {
             let (weight, v) = if let &[(_, weight, v)] = group {
