@@ -262,6 +262,7 @@ def test_a_failure_keeps_the_output_so_far():
     assert result.y[0] == pytest.approx(2) and "t = " in result.message
     limited = erk.solve(1, minus_square, (0, 9), [0.1], max_steps=3, **TIGHT)
     assert "max_steps" in limited.message and not limited.success
+    assert erk.solve(1, minus_square, (0, 9), [0.1], max_steps=np.inf).success
     unstable = erk.solve(-1e5, lambda t, y: y, (0, 9), [1], "rk4", h=0.1)
     assert '"krogstad"' in unstable.message and "::" not in unstable.message
 

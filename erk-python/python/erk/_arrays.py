@@ -1,5 +1,6 @@
 """From whatever the user has to the numbers and arrays that the library takes."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -62,12 +63,13 @@ def outwards(offsets: Array) -> list[Array]:
     return [side for sign in (1, -1) if (side := order[sign * offsets[order] > 0]).size]
 
 
-def whole(value: object, name: str, least: int, most: int = 2**63 - 1) -> int:
+def whole(value: object, name: str, least: int, most: float = np.inf) -> int:
+    """`value` as an integer. One that no count can reach, even infinity, becomes the largest."""
     number = real(value, name)
-    if not (number.is_integer() and least <= number <= most):
+    if not (number == np.floor(number) and least <= number <= most):
         bounds = f"from {least} to {most}" if number > most else f"of at least {least}"
         raise ValueError(f"{name} is {value}, but it must be a whole number {bounds}")
-    return int(number)
+    return int(min(number, sys.maxsize))
 
 
 def working_type(*dtypes: DType) -> DType:
