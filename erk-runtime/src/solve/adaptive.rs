@@ -3,9 +3,10 @@
 use std::mem::swap;
 
 use super::controller::Controller;
-use super::estimate::{Estimator, Exponentials};
+use super::estimate::Estimator;
 use super::first_step::first_step;
 use super::gauge::Gauge;
+use super::hidden::Tools;
 use super::state::State;
 use super::trust::Trust;
 use super::{advice, rounding};
@@ -55,7 +56,7 @@ pub(super) struct Adaptive<T: Scalar> {
 impl<T: Scalar> Adaptive<T> {
     pub fn new(
         system: &mut dyn System<T>,
-        (gauge, exponentials): (Gauge, Exponentials),
+        (gauge, tools): (Gauge, Tools),
         steps: &Steps,
         (start, end): (f64, f64),
         may_stop: bool,
@@ -70,7 +71,7 @@ impl<T: Scalar> Adaptive<T> {
             controller: Controller::new(scheme.error_order, Ladder::new(system.rungs()), steps),
             trust: Trust::new(scheme.error_order),
             pair: scheme.pair.as_ref().map(|pair| pair.new_slope),
-            estimator: Estimator::new(system, gauge, exponentials),
+            estimator: Estimator::new(system, gauge, tools),
             action_tolerance: steps.action_tolerance,
             limit: steps.limit,
             left: steps.limit,
@@ -170,7 +171,7 @@ impl<T: Scalar> Adaptive<T> {
         }
         self.left -= 1;
 
-        let reach = self.estimator.rates.norm * (step.end - state.span.0).abs();
+        let reach = self.estimator.hidden.rates.norm * (step.end - state.span.0).abs();
         let rounds = rounding::could_matter::<T>(reach, self.trust.largest, &self.estimator.gauge)
             || self.estimator.follows_rounding();
         let error = match !rounds || self.estimator.measure_rounding(system, state, step.h) {
@@ -190,7 +191,10 @@ impl<T: Scalar> Adaptive<T> {
         (self.lag, self.error) = (lag, error);
         state.advance(step.start, step.end);
         state.on_jump = lands;
-        if self.pair == Some(true) && !lands {
+        if self.pair.is_none() {
+            self.estimator.accept();
+        }
+        if self.pair != Some(false) && !lands {
             swap(&mut state.slope, &mut self.estimator.new_slope);
             state.slope_known = true;
         }

@@ -183,7 +183,8 @@ fn stiff(h: f64, rate: f64) -> String {
     )
 }
 
-/// The spectral radius of ∂f/∂y at the state, by the power method on differences. It may be NaN.
+/// The spectral radius of ∂f/∂y at the state, by the power method on differences, or 0 if it is
+/// a rate of growth. It may be NaN.
 fn stiffness<T: Scalar>(system: &mut dyn System<T>, state: &State<T>) -> f64 {
     const ROUNDS: usize = 8;
     let State { t, y, whole, .. } = state;
@@ -193,6 +194,7 @@ fn stiffness<T: Scalar>(system: &mut dyn System<T>, state: &State<T>) -> f64 {
         .zip(&mut *v)
         .for_each(|(i, v)| *v = T::narrow(((i * i % 1009 + 1) as f64).sin().into()));
     let (length, mut rates) = (T::EPS.sqrt() * whole.max_part(y).max(1e-6), [0.0_f64; 2]);
+    let mut grows = false;
     for _ in 0..ROUNDS {
         let size = whole.max_part(&v);
         if !(size > 0.0 && size.is_finite()) {
@@ -200,12 +202,15 @@ fn stiffness<T: Scalar>(system: &mut dyn System<T>, state: &State<T>) -> f64 {
         }
         combine(&mut point, &[(1.0, y), (length / size, &v)]);
         system.f(&mut f, *t, &point);
+        swap(&mut v, &mut point);
         combine(&mut v, &[(1.0, &f), (-1.0, &f0)]);
+        grows = whole.inner(&point, &v).re * state.direction()
+            > 0.9 * whole.euclidean(&point) * whole.euclidean(&v);
         rates = [rates[1], whole.max_part(&v) / length];
     }
     system.take_failure_of_f();
     // An oscillator's rates alternate.
-    (rates[0] * rates[1]).sqrt()
+    if grows { 0.0 } else { (rates[0] * rates[1]).sqrt() }
 }
 
 /// The time of a jump in f within a few steps of size `h` along the tangent. A bisection follows

@@ -6,9 +6,9 @@ use super::adaptive::{Adaptive, Aim};
 use super::cache::Cache;
 use super::check;
 use super::dense::{Dense, Taken};
-use super::estimate::Exponentials;
 use super::fixed::Fixed;
 use super::gauge::Gauge;
+use super::hidden::Tools;
 use super::sizes::Sizes;
 use super::state::State;
 use crate::control::{Rule, Steps};
@@ -96,10 +96,8 @@ impl<T: Scalar> Driver<T> {
                 Control::Fixed(Fixed::new(span, h, (0, steps.limit), may_stop)?)
             }
             Rule::Adaptive { rtol, atol } => {
-                let tools = (
-                    Gauge::new((rtol, atol), scales, whole.clone()),
-                    Exponentials::among(&mut functions),
-                );
+                let tools =
+                    (Gauge::new((rtol, atol), scales, whole.clone()), Tools::among(&mut functions));
                 Control::Adaptive(Box::new(Adaptive::new(system, tools, &steps, span, may_stop)?))
             }
         };

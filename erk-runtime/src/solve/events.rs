@@ -152,8 +152,9 @@ impl<'a, T: Scalar> Events<'a, T> {
         self.steps = (if first { length } else { self.steps.0 }, length);
         self.samples = 0;
         self.spacing = match driver.is_adaptive() {
-            true if first => length / 4000.0,
-            true => self.spacing.max(self.least_spacing() * 2.0),
+            true => {
+                (if first { length / 4000.0 } else { self.spacing }).max(2.0 * self.least_spacing())
+            }
             false => f64::INFINITY,
         };
         let shake = |(i, y): (usize, &T)| {
@@ -306,7 +307,7 @@ impl<'a, T: Scalar> Events<'a, T> {
         let gap = last.map_or(f64::INFINITY, |last| (time - last).abs());
         *flight = (Some(time), gap, [peak, 0.0]);
         let next = |now: f64, before: f64| now * (now / before).min(1.0);
-        let crowded = next(gap, gap_before) <= 64.0 * slack(time, time);
+        let crowded = next(gap, gap_before) <= 8.0 * window::<T>(time, self.steps.0);
         let flat = gap < gap_before
             && gap_before.is_finite()
             && next(peak, peak_before) <= 16.0 * track.noise;

@@ -73,9 +73,9 @@ struct Reader<T: Scalar> {
 type Opened<T> = Result<Box<dyn Read<T>>, Error>;
 
 fn open<T: Scalar>(system: &mut dyn System<T>, setting: Setting, path: &Path<T>) -> Opened<T> {
-    let (asked, used) = (&system.card().name, &path.method);
+    let (asked, used) = (&system.card().kind(), &path.method);
     if asked != used {
-        let message = format!("the solution was found by the method {used}, not by {asked}");
+        let message = format!("the solution was found by a method of {used}, not of {asked}");
         return Err(Error::new(ErrorKind::InvalidSteps, message));
     }
     let request = Request {

@@ -13,6 +13,7 @@ mod events;
 mod first_step;
 mod fixed;
 mod gauge;
+mod hidden;
 mod interpolant;
 mod panel;
 mod problem;

@@ -159,7 +159,7 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
     ///
     /// # Errors
     ///
-    /// If the solution has no dense output, or is of another method or dimension.
+    /// If the solution has no dense output, or is of another dimension, family or order.
     pub fn interpolant<'a>(
         &'a mut self,
         method: impl AnyMethod,

@@ -7,6 +7,7 @@
 use std::mem::swap;
 
 use super::gauge::Gauge;
+use super::hidden::Plain;
 use super::state::State;
 use crate::kernel::{Buffer, combine};
 use crate::scalar::Scalar;
@@ -16,8 +17,7 @@ use crate::step::system::System;
 const LIMIT: f64 = 30.0;
 
 pub(super) struct Rounding<T: Scalar> {
-    /// The index and the reciprocal weight of e^{hM} among the functions.
-    exponential: (usize, f64),
+    exponential: Plain,
     /// The difference in the step being tried.
     pub step: Buffer<T>,
     /// The sum over the steps taken.
@@ -31,7 +31,7 @@ pub(super) fn could_matter<T: Scalar>(reach: f64, size: f64, gauge: &Gauge) -> b
 }
 
 impl<T: Scalar> Rounding<T> {
-    pub fn new(n: usize, exponential: (usize, f64)) -> Self {
+    pub fn new(n: usize, exponential: Plain) -> Self {
         Self { exponential, step: Buffer::new(n), sum: Buffer::new(n) }
     }
 
@@ -43,7 +43,7 @@ impl<T: Scalar> Rounding<T> {
         (h, parts): (f64, [f64; 2]),
         [first, second]: [&mut Buffer<T>; 2],
     ) -> Option<()> {
-        let (index, weight) = self.exponential;
+        let Plain { index, weight, .. } = self.exponential;
         let mut propagate = |out: &mut Buffer<T>, h: f64, v: &Buffer<T>| {
             sizes.tables(system, h, 0).map(|tables| system.apply(tables, out, (index, weight, v)))
         };
@@ -66,7 +66,7 @@ impl<T: Scalar> Rounding<T> {
         [carried, sum]: [&mut Buffer<T>; 2],
     ) -> Option<f64> {
         let tables = state.sizes.tables(system, h, 0)?;
-        system.apply(tables, carried, (self.exponential.0, self.exponential.1, &self.sum));
+        system.apply(tables, carried, (self.exponential.index, self.exponential.weight, &self.sum));
         combine(sum, &[(1.0, &*carried), (1.0, &self.step)]);
         let size = gauge.size(sum, [&state.y, &state.y_before]);
         let largest = |v: &Buffer<T>| gauge.whole.max_part(v);

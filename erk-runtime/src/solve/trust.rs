@@ -14,8 +14,8 @@ use crate::scalar::Scalar;
 const AUDIT_PERIOD: usize = 64;
 /// The sizes of f and y are taken anew after this many steps of one size.
 const SURVEY_PERIOD: usize = 16;
-/// The k-th unresolved step may err by BUDGET/(BUDGET + k) tolerances, which adds up to a logarithm.
-const BUDGET: f64 = 4.0;
+/// The k-th unresolved step may err by (BUDGET/(BUDGET + k))² tolerances, which adds up to BUDGET.
+const BUDGET: f64 = 8.0;
 
 pub(super) struct Trust {
     /// The share of h·|f| below which an estimate shows that f is resolved.
@@ -114,7 +114,8 @@ impl Trust {
         self.surveyed.1 += 1;
         self.audited = (self.audited.0.min(3.0 * size), self.audited.1 + 1);
         if self.is_unresolved(h, error) {
-            self.allowance = (BUDGET / (BUDGET / self.allowance + 1.0)).max(self.floor);
+            self.allowance =
+                (BUDGET / (BUDGET / self.allowance.sqrt() + 1.0)).powi(2).max(self.floor);
         }
     }
 }

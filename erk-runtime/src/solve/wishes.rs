@@ -57,8 +57,8 @@ pub(super) fn solve<T: Scalar>(
     let may_stop = !observers.is_empty()
         || appointments.len() > 1
         || detectors.iter().any(|detector| !matches!(detector.action, Action::Record));
-    let (method, steps) = (&system.card().name, request.steps);
-    let path = dense.then(|| Path { ends: Series::default(), method: method.clone(), steps });
+    let (method, steps) = (system.card(), request.steps);
+    let path = dense.then(|| Path { ends: Series::default(), method: method.kind(), steps });
     let mut run = Run {
         driver: Driver::new(system, request, may_stop)?,
         record: Record { path, ..Record::default() },

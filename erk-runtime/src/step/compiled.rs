@@ -16,6 +16,8 @@ use crate::error::Error;
 use crate::kernel::{Buffer, norm};
 use crate::matrix_function::{MatrixFunctions, Rates};
 use crate::operator::Engine;
+use crate::scalar::Scalar;
+use crate::solution::Stats;
 use crate::term::Function;
 use crate::vector::Vector;
 use crate::whole::Whole;
@@ -47,18 +49,17 @@ pub(crate) struct Compiled<'p, E: Engine, F> {
 impl<'p, E: Engine, F: Rhs<E::Scalar>> Compiled<'p, E, F> {
     pub fn new<S: Code>(engine: &'p mut E, rhs: &'p mut F, method: S) -> Self {
         let (whole, ledger, jets) = (engine.whole(), Ledger::default(), JetSpace::default());
-        let (name, scheme) = (method.name().to_owned(), method.scheme().clone());
         Self {
             equation: Equation { engine, rhs, whole, ledger, samples: Vec::new(), jets },
             pool: Vec::new(),
-            card: Card { name, order: method.order(), scheme },
+            card: Card { order: method.order(), scheme: method.scheme().clone() },
             method: Box::new(method),
             march: march::<S, E, F>,
             pair: pair::<S, E, F>,
         }
     }
 
-    pub fn stats(&self) -> crate::solution::Stats {
+    pub fn stats(&self) -> Stats {
         self.equation.ledger.stats()
     }
 }
@@ -114,7 +115,7 @@ fn own<X: Any>(any: &dyn Any) -> &X {
 
 impl<T, E, F> System<T> for Compiled<'_, E, F>
 where
-    T: crate::scalar::Scalar,
+    T: Scalar,
     E: Engine<Scalar = T>,
     F: Rhs<T>,
 {

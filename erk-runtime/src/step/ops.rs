@@ -72,7 +72,8 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
         if let Some([sum, next]) = &mut self.slopes {
             next.combine_unrolled([(1.0, &**sum), (1.0, &*out)]);
             swap(*sum, *next);
-            self.equation.ledger.stages += 1;
+            let (count, last_node) = &mut self.equation.ledger.stages;
+            (*count, *last_node) = (*count + 1, node.max(*last_node));
         }
     }
 

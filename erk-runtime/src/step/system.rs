@@ -24,8 +24,8 @@ pub(crate) struct Ledger {
     pub tally: Tally,
     /// The start of the span or the last jump, behind which no difference of f may reach.
     pub origin: f64,
-    /// How many values of f have been added to [`Vectors::slopes`].
-    pub stages: usize,
+    /// How many values of f have been added to [`Vectors::slopes`], and the largest of their nodes.
+    pub stages: (usize, f64),
 }
 
 impl Ledger {
@@ -51,9 +51,19 @@ pub(crate) struct Vectors<'a, T: Scalar> {
 
 /// A method as the drivers know it.
 pub(crate) struct Card {
-    pub name: String,
     pub order: usize,
     pub scheme: Scheme,
+}
+
+impl Card {
+    /// What another method must share with this one to stand in for it.
+    pub fn kind(&self) -> String {
+        format!(
+            "order {} in the family {}",
+            self.order,
+            format!("{:?}", self.scheme.family).to_lowercase()
+        )
+    }
 }
 
 /// See the module. What it does not explain is the [`Engine`](crate::operator::Engine)'s.
