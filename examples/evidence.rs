@@ -1,145 +1,129 @@
-//! Prints the measured tables of `docs/choosing.md` and `docs/solving.md`.
+//! Prints the measured tables of `docs/choosing.md` and `docs/adaptive.md`. They hold counts and
+//! errors, which are the same on every machine but for rounding.
 //!
-//! `cargo run --release --features spectral --example evidence`
+//! `cargo run --release --features load,spectral --example evidence`
 
 #[allow(dead_code, reason = "the `paper` example uses the rest")]
 #[path = "paper/problems.rs"]
 mod problems;
 
 use std::f64::consts::PI;
-use std::time::Instant;
 
-use erk::methods::{etd, lawson, mverk, sverk};
+use erk::methods::etd;
 use erk::spectral::Grid;
-use erk::{Complex, Error, MatrixFunctions, Method, Operator, Problem, Steps};
+use erk::{Complex, LoadedMethod, Operator, Problem, Rhs, Steps};
 use problems::{Experiment, Forcing, distance};
 
-const TOLERANCES: [f64; 4] = [1e-4, 1e-6, 1e-8, 1e-10];
-/// The search for a number of fixed steps gives up here.
-const MOST_STEPS: f64 = 2e5;
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+/// Solves to a tolerance, and returns the error and the calls of f, unless it needs too many steps.
+type Trial = Box<dyn FnMut(&LoadedMethod, f64) -> Option<(f64, usize)>>;
 
-/// Solves a fresh problem with one method, and returns the error and the seconds taken.
-type Trial<'a> = Box<dyn Fn(Steps) -> (f64, f64) + 'a>;
-/// A table's cells for one problem, each with its row's name.
-type Column = Vec<(&'static str, String)>;
+const METHODS: [&str; 9] = [
+    "etd::ZotoBowman43",
+    "etd::Krogstad",
+    "etd::LuanOstermann5",
+    "lawson::Dopri5",
+    "lawson::Verner6",
+    "lawson::Dop853",
+    "mverk::BogackiShampine3",
+    "mverk::Dopri5",
+    "sverk::Dopri5",
+];
+const MOST_STEPS: usize = 10_000;
 
-struct Case<M, F, T, D> {
-    m: M,
-    f: F,
-    y0: Vec<T>,
-    end: f64,
-    error: D,
+fn trial<M: Operator + 'static>(
+    mut problem: Problem<M, impl Rhs<M::Scalar> + 'static>,
+    (y0, end): (Vec<M::Scalar>, f64),
+    mut error: impl FnMut(&[M::Scalar]) -> f64 + 'static,
+) -> Trial {
+    Box::new(move |method, tolerance| {
+        let steps = Steps::adaptive(tolerance, tolerance).limit(MOST_STEPS);
+        let solution = problem.solve(method, &y0, (0.0, end), steps).ok()?;
+        Some((error(solution.final_state()), solution.stats().f_calls))
+    })
 }
 
-impl<T: Copy, M, F, D> Case<M, F, T, D>
-where
-    M: Operator<Scalar = T> + Clone,
-    F: FnMut(f64, &[T], &mut [T]) + Clone,
-    D: Fn(&[T]) -> f64,
-    T: erk::Scalar,
-{
-    fn trial(&self, method: impl Method) -> Trial<'_> {
-        Box::new(move |steps| {
-            let (m, f, start) = (self.m.clone(), self.f.clone(), Instant::now());
-            let solution = Problem::new(m, f).solve(method, &self.y0, (0.0, self.end), steps);
-            let seconds = start.elapsed().as_secs_f64();
-            (solution.map_or(f64::INFINITY, |s| (self.error)(s.final_state())), seconds)
-        })
-    }
-
-    /// The fewest fixed steps that reach `goal`, to within 10%, and their time with the set-up.
-    fn fixed(&self, goal: f64) -> Column {
-        let cell = |trial: Trial<'_>| {
-            let steps =
-                |n: f64| Steps::fixed(self.end / n).matrix_functions(MatrixFunctions::Formed);
-            let counts = std::iter::successors(Some(1.0_f64), |n| Some((1.1 * n).ceil()));
-            let count = counts.take_while(|&n| n < MOST_STEPS).find(|&n| trial(steps(n)).0 <= goal);
-            count.map_or(format!("over {MOST_STEPS}"), |n| {
-                let mut times: Vec<f64> = (0..5).map(|_| trial(steps(n)).1).collect();
-                times.sort_by(f64::total_cmp);
-                let ms = 1e3 * times[2];
-                format!("{n} ({ms:.*} ms)", if ms < 1.0 { 2 } else { usize::from(ms < 10.0) })
-            })
-        };
-        vec![
-            ("`mverk::Rk4`", cell(self.trial(mverk::Rk4))),
-            ("`sverk::Rk4`", cell(self.trial(sverk::Rk4))),
-            ("`lawson::Rk4`", cell(self.trial(lawson::Rk4))),
-            ("`etd::Krogstad`", cell(self.trial(etd::Krogstad))),
-            ("`mverk::Dop853`", cell(self.trial(mverk::Dop853))),
-            ("`lawson::Dop853`", cell(self.trial(lawson::Dop853))),
-            ("`etd::LuanOstermann5`", cell(self.trial(etd::LuanOstermann5))),
-        ]
-    }
-
-    /// The error of adaptive steps over their tolerance.
-    fn adaptive(&self) -> Column {
-        let cell = |trial: Trial<'_>| {
-            let ratio = |tolerance| {
-                let ratio = trial(Steps::adaptive(tolerance, tolerance)).0 / tolerance;
-                let decimals = (0.95 / ratio).log10().ceil().clamp(0.0, 16.0) as usize;
-                format!("{ratio:.decimals$}")
-            };
-            TOLERANCES.map(ratio).join(", ")
-        };
-        vec![
-            ("`mverk::BogackiShampine3`", cell(self.trial(mverk::BogackiShampine3))),
-            ("`mverk::Dopri5`", cell(self.trial(mverk::Dopri5))),
-            ("`sverk::Dopri5`", cell(self.trial(sverk::Dopri5))),
-            ("`lawson::Dopri5`", cell(self.trial(lawson::Dopri5))),
-            ("`lawson::Verner6`", cell(self.trial(lawson::Verner6))),
-            ("`etd::Krogstad`", cell(self.trial(etd::Krogstad))),
-        ]
-    }
-
-    fn columns(&self, adaptive: bool) -> [Column; 3] {
-        [self.fixed(1e-3), self.fixed(1e-8), if adaptive { self.adaptive() } else { Vec::new() }]
-    }
-}
-
-fn from_paper<M: Operator<Scalar = f64> + Clone>(
-    experiment: Experiment<M, impl Forcing>,
-    adaptive: bool,
-) -> Result<[Column; 3], Error> {
+fn from_paper<M: Operator<Scalar = f64> + Clone + 'static>(
+    experiment: Experiment<M, impl Forcing + 'static>,
+) -> Outcome<Trial> {
     let reference = experiment.reference()?;
     let Experiment { m, f, y0, end, .. } = experiment;
-    Ok(Case { m, f, y0, end, error: |y: &[f64]| distance(y, &reference) }.columns(adaptive))
+    Ok(trial(Problem::new(m, f), (y0, end), move |y| distance(y, &reference)))
 }
 
-fn kuramoto_sivashinsky() -> Result<[Column; 3], Error> {
-    let mut grid = Grid::<f64, 1>::new([128], [32.0 * PI])?;
-    let m = grid.operator(|[k]| k.powi(2) - k.powi(4))?;
+/// u_t = Lu − u·u_x on `n` points of a period, where L has this `symbol`. The reference takes `fine`
+/// fixed steps.
+fn advected(
+    (n, period): (usize, f64),
+    symbol: fn(f64) -> Complex<f64>,
+    u0: fn(f64) -> f64,
+    (end, fine): (f64, f64),
+) -> Outcome<Trial> {
+    let mut grid = Grid::<f64, 1>::new([n], [period])?;
+    let m = grid.operator(|[k]| symbol(k))?;
     let f = grid.nonlinearity_with(|[k]| Complex::new(0.0, -k / 2.0), |_t, _x, u| u * u)?;
-    let y0 = grid.coefficients(|[x]| (x / 16.0).cos() * (1.0 + (x / 16.0).sin()));
-    let mut problem = Problem::new(m.clone(), f.clone());
+    let (mut problem, y0) = (Problem::new(m, f), grid.coefficients(|[x]| u0(x)));
     let reference =
-        problem.solve(etd::LuanOstermann5, &y0, (0.0, 30.0), Steps::fixed(1.0 / 256.0))?;
+        problem.solve(etd::LuanOstermann5, &y0, (0.0, end), Steps::fixed(end / fine))?;
     let reference = grid.values(reference.final_state())?;
-    let error =
-        |y: &[_]| grid.clone().values(y).map_or(f64::INFINITY, |u| distance(&u, &reference));
-    Ok(Case { m, f, y0, end: 30.0, error }.columns(true))
+    let error = move |y: &[_]| grid.values(y).map_or(f64::INFINITY, |u| distance(&u, &reference));
+    Ok(trial(problem, (y0, end), error))
 }
 
-fn main() -> Result<(), Error> {
-    let results = [
-        ("wind", from_paper(problems::wind(), true)?),
-        ("nls", from_paper(problems::nls(), true)?),
-        ("allen-cahn", from_paper(problems::allen_cahn(32), true)?),
-        ("allen-cahn-128", from_paper(problems::allen_cahn(128), false)?),
-        ("ks", kuramoto_sivashinsky()?),
+/// The calls of f at the loosest tolerance, of two to a decade, that reaches the error `goal`.
+fn calls(trial: &mut Trial, method: &LoadedMethod, goal: f64) -> String {
+    let tolerances = (-4..10).map(|k| goal * 10_f64.powf(-0.5 * f64::from(k)));
+    let reached =
+        tolerances.map_while(|tolerance| trial(method, tolerance)).find(|run| run.0 <= goal);
+    reached.map_or("—".into(), |(_, calls)| calls.to_string())
+}
+
+/// The error over the tolerance.
+fn ratios(trial: &mut Trial, method: &LoadedMethod) -> String {
+    let ratio = |tolerance: f64| {
+        trial(method, tolerance).map_or("—".into(), |(error, _)| {
+            let decimals = (0.95 * tolerance / error).log10().ceil().clamp(0.0, 16.0) as usize;
+            format!("{:.decimals$}", error / tolerance)
+        })
+    };
+    [1e-4, 1e-6, 1e-8].map(ratio).join(", ")
+}
+
+fn main() -> Outcome<()> {
+    let ks = |x: f64| (x / 16.0).cos() * (1.0 + (x / 16.0).sin());
+    let solitons = |x: f64| {
+        let soliton =
+            |speed: f64, at: f64| 3.0 * speed / (0.5 * speed.sqrt() * (x - at)).cosh().powi(2);
+        soliton(1.0, 30.0) + soliton(0.4, 55.0)
+    };
+    let mut problems = [
+        ("wind", from_paper(problems::wind())?),
+        ("nls", from_paper(problems::nls())?),
+        ("allen-cahn", from_paper(problems::allen_cahn(32))?),
+        ("allen-cahn-128", from_paper(problems::allen_cahn(128))?),
+        ("ks", advected((128, 32.0 * PI), |k| (k * k - k.powi(4)).into(), ks, (30.0, 8e3))?),
+        ("kdv", advected((512, 150.0), |k| Complex::new(0.0, k.powi(3)), solitons, (60.0, 3e4))?),
     ];
-    let titles = ["Steps to 1e-3", "Steps to 1e-8", "Error/tolerance at 1e-4, 1e-6, 1e-8, 1e-10"];
-    for (table, title) in titles.iter().enumerate() {
-        let columns = results.iter().map(|(name, columns)| (name, &columns[table]));
-        let columns: Vec<_> = columns.filter(|(_, column)| !column.is_empty()).collect();
-        let header: String = columns.iter().map(|(name, _)| format!(" `{name}` |")).collect();
-        println!("| {title} |{header}\n|---|{}", "---|".repeat(columns.len()));
-        for (row, (method, _)) in columns[0].1.iter().enumerate() {
-            let cells: String =
-                columns.iter().map(|(_, column)| format!(" {} |", column[row].1)).collect();
-            println!("| {method} |{cells}");
+    let tables = [
+        ("Calls of f to 1e-3", Some(1e-3)),
+        ("Calls of f to 1e-7", Some(1e-7)),
+        ("Error/tolerance at 1e-4, 1e-6, 1e-8", None),
+    ];
+    for (title, goal) in tables {
+        let header: String = problems.iter().map(|(name, _)| format!(" `{name}` |")).collect();
+        println!("\n| {title} |{header}\n|---|{}", "---|".repeat(problems.len()));
+        for path in METHODS {
+            let (family, name) = path.split_once("::").ok_or("a method has a family")?;
+            let method = LoadedMethod::built_in(name, &[("family", family)])?;
+            let cell = |(_, trial): &mut (&str, Trial)| match goal {
+                Some(goal) => calls(trial, &method, goal),
+                None => ratios(trial, &method),
+            };
+            println!(
+                "| `{path}` | {} |",
+                problems.iter_mut().map(cell).collect::<Vec<_>>().join(" | ")
+            );
         }
-        println!();
     }
     Ok(())
 }

@@ -111,6 +111,7 @@ mod manual {
     pages! {
         readme "../README.md"
         fields "../docs/fields.md"
+        events "../docs/events.md"
         large_systems "../docs/large-systems.md"
         stiff_sparse "../docs/stiff-sparse.md"
         loading "../docs/loading.md"

@@ -27,7 +27,8 @@ A filter is a row's name, or else part of some; without one, every row runs.
 fn main() -> Result<()> {
     let (flags, filters): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|a| a.starts_with('-'));
-    let help = format!("{USAGE}\n\nrows: {}", ROWS.map(|(name, _)| name).join(" "));
+    let help =
+        format!("{USAGE}\n\nrows: {}", ROWS.iter().map(|row| row.0).collect::<Vec<_>>().join(" "));
     if flags.iter().any(|flag| flag == "--help" || flag == "-h") {
         println!("{help}");
         return Ok(());
@@ -44,7 +45,7 @@ fn main() -> Result<()> {
     let bench = Bench::new(!flags.is_empty())?;
     println!("{}", report::machine());
     let (mut verdicts, mut failures) = (Vec::new(), Vec::new());
-    for (name, row) in ROWS {
+    for &(name, row) in ROWS {
         if filters.is_empty() || filters.iter().any(|filter| selects(filter, name)) {
             println!("\n== {name}");
             match row(&bench).with_context(|| format!("the row {name} failed")) {

@@ -42,6 +42,11 @@ impl Scratch {
         Ok(fs::write(self.0.join("src/main.rs"), source)?)
     }
 
+    /// The program as built with a profile.
+    pub fn program(&self, profile: &str) -> PathBuf {
+        self.0.join("target").join(profile).join(Self::NAME)
+    }
+
     pub fn cargo(&self, arguments: &[&str]) -> Command {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(arguments).current_dir(&self.0);

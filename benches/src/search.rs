@@ -6,7 +6,7 @@ use problems::distance;
 use crate::cache::{Cache, Until};
 use crate::race::{Contender, Goal, Run, median};
 
-/// The rungs of the ladder of settings in a stride: a tenth of the tolerance, or twice the steps.
+/// The rungs of the ladder of settings in a stride, which is a tenth of the tolerance.
 const STRIDE: i32 = 16;
 /// A method is dropped once it misses the error in this multiple of its solver's best time.
 const HOPELESS: f64 = 1.5;
@@ -15,45 +15,17 @@ const SLACK: f64 = 4.0;
 /// Below this many seconds a run is cheap enough to repeat, and to try at every rung.
 const QUICK: f64 = 0.02;
 
-/// What sets a method's accuracy.
-#[derive(Clone, Copy)]
-pub enum Knob {
-    Tolerance,
-    Steps,
-}
-
-impl Knob {
-    /// The setting at a rung, if the ladder reaches there. Higher rungs are tighter.
-    fn at(self, rung: i32) -> Option<f64> {
-        let strides = f64::from(rung) / f64::from(STRIDE);
-        (0.0..=14.0).contains(&strides).then(|| match self {
-            Self::Tolerance => 10_f64.powf(-strides),
-            Self::Steps => strides.exp2().round(),
-        })
-    }
-
-    /// The rung to try first for this error.
-    fn start(self, error: f64) -> i32 {
-        match self {
-            Self::Tolerance => STRIDE * -error.log10().round() as i32,
-            Self::Steps => 0,
-        }
-    }
-
-    fn describe(self, setting: f64) -> String {
-        match self {
-            Self::Tolerance => format!("tolerance {setting:.2e}"),
-            Self::Steps => format!("{setting} step(s)"),
-        }
-    }
+/// The tolerance at a rung, if the ladder reaches there. Higher rungs are tighter.
+fn tolerance(rung: i32) -> Option<f64> {
+    let strides = f64::from(rung) / f64::from(STRIDE);
+    (0.0..=14.0).contains(&strides).then(|| 10_f64.powf(-strides))
 }
 
 /// One method of one solver.
 pub struct Candidate<'a> {
     pub solver: &'static str,
     pub method: String,
-    pub knob: Knob,
-    /// Takes the setting, and a time after which it may give up.
+    /// Takes the tolerance, and a time after which it may give up.
     pub run: Box<dyn FnMut(f64, f64) -> Result<Run> + 'a>,
 }
 
@@ -74,9 +46,8 @@ pub struct Choice<'a> {
 
 impl<'a> Choice<'a> {
     pub fn contender(self, goal: &'a Goal) -> Contender<'a> {
-        let (Candidate { solver, method, knob, mut run }, setting) =
-            (self.candidate, self.probe.setting);
-        let detail = format!("{method}, {}", knob.describe(setting));
+        let (Candidate { solver, method, mut run }, setting) = (self.candidate, self.probe.setting);
+        let detail = format!("{method}, tolerance {setting:.2e}");
         Contender::new(solver, detail, goal, move || run(setting, f64::INFINITY))
     }
 }
@@ -96,12 +67,12 @@ impl Search<'_> {
         for mut candidate in candidates {
             let rival = best.iter().position(|choice| choice.candidate.solver == candidate.solver);
             let to_beat = rival.map_or(f64::INFINITY, |i| best[i].probe.seconds);
-            let found = loosest(candidate.knob, self.goal.error, HOPELESS * to_beat, |setting| {
+            let found = loosest(self.goal.error, HOPELESS * to_beat, |setting| {
                 self.probe(&mut candidate, setting, HOPELESS * to_beat)
             })?;
             let outcome = found.map_or("too slow, or short of the error".into(), |(_, probe)| {
                 let time = crate::report::duration(probe.seconds);
-                format!("{}, about {time}", candidate.knob.describe(probe.setting))
+                format!("tolerance {:.2e}, about {time}", probe.setting)
             });
             println!("  search: {} {}: {outcome}", candidate.solver, candidate.method);
             if let Some((rung, probe)) = found.filter(|found| found.1.seconds < to_beat) {
@@ -118,8 +89,7 @@ impl Search<'_> {
     /// The chosen method from loose to tight, for a work-precision plot.
     pub fn curve(&self, choice: &mut Choice) -> Result<Vec<Probe>> {
         let reach = if choice.probe.seconds < QUICK { 3 } else { 1 };
-        let knob = choice.candidate.knob;
-        let settings = (-reach..=reach).filter_map(|k| knob.at(choice.rung + k * STRIDE));
+        let settings = (-reach..=reach).filter_map(|k| tolerance(choice.rung + k * STRIDE));
         settings.map(|setting| self.probe(&mut choice.candidate, setting, f64::INFINITY)).collect()
     }
 
@@ -149,13 +119,12 @@ impl Search<'_> {
 
 /// The lowest rung that reaches `error`, unless it is bound to take over `limit`.
 fn loosest(
-    knob: Knob,
     error: f64,
     limit: f64,
     mut probe: impl FnMut(f64) -> Result<Probe>,
 ) -> Result<Option<(i32, Probe)>> {
-    let mut at = |rung| knob.at(rung).map(&mut probe).transpose();
-    let mut rung = knob.start(error);
+    let mut at = |rung| tolerance(rung).map(&mut probe).transpose();
+    let mut rung = STRIDE * -error.log10().round() as i32;
     let mut best = loop {
         match at(rung)? {
             Some(found) if found.error <= error => break (rung, found),
@@ -194,27 +163,25 @@ fn loosest(
 mod tests {
     use super::*;
 
-    fn find(knob: Knob, seconds: f64, limit: f64, error: impl Fn(f64) -> f64) -> Option<f64> {
+    fn find(seconds: f64, limit: f64, error: impl Fn(f64) -> f64) -> Option<f64> {
         let probe = |setting| Ok(Probe { setting, seconds, error: error(setting) });
-        loosest(knob, 1e-8, limit, probe).unwrap().map(|found| found.1.setting)
+        loosest(1e-8, limit, probe).unwrap().map(|found| found.1.setting)
     }
 
     #[test]
     fn finds_the_loosest_setting() {
         for seconds in [1e-3, 1.0] {
             for factor in [0.003, 0.7, 40.0] {
-                let tolerance = find(Knob::Tolerance, seconds, 9.0, |tol| factor * tol).unwrap();
+                let tolerance = find(seconds, 9.0, |tol| factor * tol).unwrap();
                 assert!((0.86e-8..=1e-8).contains(&(factor * tolerance)));
             }
-            let steps = find(Knob::Steps, seconds, 9.0, |n| 1e-8 * (12.5 / n).powi(4));
-            assert_eq!(steps, Some(13.0));
         }
     }
 
     #[test]
     fn gives_up_on_slow_and_inaccurate_methods() {
-        assert_eq!(find(Knob::Tolerance, 1.0, 0.5, |tol| 10.0 * tol), None);
-        assert_eq!(find(Knob::Tolerance, 1.0, 0.1, |tol| tol / 2.0), None);
-        assert_eq!(find(Knob::Steps, 1.0, 9.0, |_| f64::INFINITY), None);
+        assert_eq!(find(1.0, 0.5, |tol| 10.0 * tol), None);
+        assert_eq!(find(1.0, 0.1, |tol| tol / 2.0), None);
+        assert_eq!(find(1.0, 9.0, |_| f64::INFINITY), None);
     }
 }

@@ -6,7 +6,7 @@ use problems::System;
 use crate::bench::Bench;
 use crate::python::Data;
 use crate::race::Run;
-use crate::search::{Candidate, Knob};
+use crate::search::Candidate;
 
 /// How erk is timed.
 #[derive(Clone, Copy)]
@@ -15,8 +15,6 @@ pub enum Solve {
     First,
     /// On a problem that has been solved before, and keeps its matrix functions.
     Second,
-    /// As `First`, by the action of the matrix functions, with this `action_tolerance`.
-    Action(f64),
 }
 
 /// A problem as erk takes it.
@@ -35,18 +33,11 @@ where
     pub fn candidate<S: Method + 'a>(&self, name: &str, method: S) -> Candidate<'a> {
         let Self { system, m, f, solve } = *self;
         let (y0, span) = (bytemuck::cast_slice(&system.initial()).to_vec(), (0.0, system.end()));
-        let run = move |setting: f64, _| {
-            let steps = Steps::fixed(span.1 / setting);
+        let run = move |tolerance, _| {
+            let steps = Steps::adaptive(tolerance, tolerance);
             let (m, observe) = (m.clone(), |solution: erk::Solution<M::Scalar>| {
                 system.observe(bytemuck::cast_slice(solution.final_state()))
             });
-            let steps = match solve {
-                Solve::First => steps,
-                Solve::Second => steps.matrix_functions(erk::MatrixFunctions::Formed),
-                Solve::Action(tolerance) => {
-                    steps.matrix_functions(erk::MatrixFunctions::Action).action_tolerance(tolerance)
-                }
-            };
             let go = |problem: &mut Problem<M, F>| Ok(problem.solve(method, &y0, span, steps)?);
             if let Solve::Second = solve {
                 let mut problem = Problem::new(m, f);
@@ -55,15 +46,11 @@ where
             }
             Run::time(|| go(&mut Problem::new(m, f)), observe)
         };
-        let method = match solve {
-            Solve::Action(tolerance) => format!("{name}, actions to {tolerance:.0e}"),
-            _ => name.into(),
-        };
-        Candidate { solver: "erk", method, knob: Knob::Steps, run: Box::new(run) }
+        Candidate { solver: "erk", method: name.into(), run: Box::new(run) }
     }
 }
 
-/// The candidates of an [`Erk`] for these built-in methods, with fixed steps.
+/// The candidates of an [`Erk`] for these built-in methods, adapting on the default settings.
 macro_rules! methods {
     ($erk:expr, $($family:ident::$method:ident),*) => {
         vec![$($erk.candidate(
@@ -83,12 +70,7 @@ pub fn scipy<'a>(bench: &'a Bench, system: &'a dyn System, methods: &[&str]) -> 
         let run = move |tolerance, limit| {
             job(tolerance, limit).map(|run| Run { state: system.observe(&run.state), ..run })
         };
-        Some(Candidate {
-            solver: "SciPy",
-            method: method.into(),
-            knob: Knob::Tolerance,
-            run: Box::new(run),
-        })
+        Some(Candidate { solver: "SciPy", method: method.into(), run: Box::new(run) })
     };
     methods.iter().filter_map(candidate).collect()
 }
@@ -112,5 +94,5 @@ pub(crate) use rust_peers;
 pub fn rust_peer<'a>(system: &'a dyn System, peer: peers::Peer<'a>) -> Candidate<'a> {
     let peers::Peer { solver, method, solve } = peer;
     let run = move |tolerance, _| Run::time(|| solve(tolerance), |y| system.observe(&y));
-    Candidate { solver, method, knob: Knob::Tolerance, run: Box::new(run) }
+    Candidate { solver, method, run: Box::new(run) }
 }

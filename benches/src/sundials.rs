@@ -13,7 +13,7 @@ use libloading::Library;
 use problems::{Entry, Jacobian};
 
 use crate::race::Run;
-use crate::search::{Candidate, Knob};
+use crate::search::Candidate;
 
 type Handle = *mut c_void;
 /// The default `sunindextype`.
@@ -238,7 +238,7 @@ pub fn sundials<'a>(system: &'a dyn Jacobian, methods: &[Sundials]) -> Vec<Candi
             Sundials::ConjugateGradients => "CVODE, conjugate gradients".into(),
             Sundials::Explicit(order) => format!("ARKODE, explicit of order {order}"),
         };
-        Candidate { solver: "SUNDIALS", method, knob: Knob::Tolerance, run: Box::new(run) }
+        Candidate { solver: "SUNDIALS", method, run: Box::new(run) }
     };
     methods.iter().map(candidate).collect()
 }

@@ -22,12 +22,11 @@ fn compare(bench: &Bench, n: usize, solve: Solve, lead: f64) -> Result<Verdict> 
     let erk = Erk { system, m: &system.m, f, solve };
     let mut candidates = methods!(
         erk,
-        lawson::Rk4,
-        lawson::Verner6,
+        lawson::Dopri5,
+        etd::ZotoBowman43,
         etd::Krogstad,
-        etd::CoxMatthews4,
-        etd::HochbruckOstermann4,
-        etd::LuanOstermann5
+        etd::LuanOstermann5,
+        mverk::Dopri5
     );
     candidates.extend(rust_peers!(system, peers::implicit_dense(system)?, peers::explicit(system)));
     candidates.extend(scipy(bench, system, &["LSODA", "BDF", "Radau", "DOP853"]));

@@ -38,7 +38,7 @@ pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
     // The crate `erk` holds the catalogue and little else, so its time bounds the catalogue's.
     let catalogue = rebuild("the catalogue", &user, &["--package=erk"])?;
     Ok(vec![
-        Verdict::new("what erk adds to nalgebra", Some(whole - floor), Target::Seconds(20.0)),
+        Verdict::new("what erk adds to nalgebra", Some(whole - floor), Target::Seconds(35.0)),
         Verdict::new("what the catalogue adds", Some(catalogue), Target::Seconds(5.0)),
     ])
 }

@@ -1,5 +1,6 @@
 //! The rows of the table of targets.
 
+mod adaptive;
 mod allen_cahn;
 mod cold_build;
 mod expansion;
@@ -8,6 +9,7 @@ mod loaded;
 mod nls;
 mod periodic;
 mod product;
+mod rebuild;
 mod sparse;
 mod step;
 mod stiff;
@@ -26,11 +28,12 @@ use crate::search::{Candidate, Search};
 type Row = fn(&Bench) -> Result<Vec<Verdict>>;
 
 /// The slow ones come last.
-pub const ROWS: [(&str, Row); 22] = [
+pub const ROWS: &[(&str, Row)] = &[
     ("step", step::run),
     ("loaded", loaded::run),
     ("product", product::run),
     ("exponential", exponential::run),
+    ("adaptive", adaptive::run),
     ("wind", wind::run),
     ("allen-cahn", allen_cahn::small),
     ("allen-cahn-128", allen_cahn::large),
@@ -48,6 +51,7 @@ pub const ROWS: [(&str, Row); 22] = [
     ("adr-128", stiff::adr),
     ("allen-cahn-2d-long", stiff::allen_cahn_2d),
     ("macro", expansion::run),
+    ("rebuild", rebuild::run),
     ("cold-build", cold_build::run),
 ];
 

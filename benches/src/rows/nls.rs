@@ -15,10 +15,14 @@ pub fn dense(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Nls::default();
     let f = |_: f64, y: &[f64], out: &mut [f64]| system.f(y, out);
     let erk = Erk { system, m: &system.m, f, solve: Solve::First };
-    let mut candidates =
-        methods!(erk, lawson::Dop853, lawson::Verner6, lawson::Rk4, etd::Krogstad, mverk::Rk4);
-    let erk = Erk { solve: Solve::Action(1e-9), ..erk };
-    candidates.extend(methods!(erk, lawson::Verner6, lawson::Dop853, lawson::Rk4));
+    let mut candidates = methods!(
+        erk,
+        lawson::Dopri5,
+        lawson::Verner6,
+        lawson::Dop853,
+        etd::ZotoBowman43,
+        mverk::Dopri5
+    );
     candidates.extend(rust_peers!(system, peers::explicit(system), peers::implicit_dense(system)?));
     candidates.extend(scipy(bench, system, &["DOP853", "RK45", "LSODA", "Radau"]));
     let goal = goal(bench, system, 1e-8)?;
@@ -38,7 +42,7 @@ pub fn fourier(bench: &Bench) -> Result<Vec<Verdict>> {
     };
     let erk = Erk { system, m: &Diagonal::new(system.symbol.clone()), f, solve: Solve::First };
     let mut candidates =
-        methods!(erk, lawson::Dop853, lawson::Verner6, lawson::Dopri5, lawson::Rk4, etd::Krogstad);
+        methods!(erk, lawson::Dopri5, lawson::Verner6, lawson::Dop853, etd::ZotoBowman43);
     candidates.extend(rust_peers!(system, peers::explicit(system)));
     candidates.extend(scipy(bench, system, &["DOP853", "RK45", "LSODA"]));
     let goal = goal(bench, system, 1e-8)?;

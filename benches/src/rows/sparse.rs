@@ -44,8 +44,8 @@ pub fn action(bench: &Bench) -> Result<Vec<Verdict>> {
 pub fn solve(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Sparse2d::default();
     let f = |_: f64, y: &[f64], out: &mut [f64]| system.f(y, out);
-    let erk = Erk { system, m: &system.m, f, solve: Solve::Action(1e-7) };
-    let mut candidates = methods!(erk, lawson::Rk4, etd::Krogstad, etd::LuanOstermann5);
+    let erk = Erk { system, m: &system.m, f, solve: Solve::First };
+    let mut candidates = methods!(erk, lawson::Dopri5, etd::ZotoBowman43, etd::Krogstad);
     candidates.extend(rust_peers!(
         system,
         peers::explicit(system),

@@ -1,47 +1,33 @@
 //! Stiff problems from the method of lines, to 1e-6, with erk adapting on its default settings.
 
 use anyhow::Result;
-use erk::methods::{etd, lawson};
-use erk::{Method, Operator, Problem, Steps};
+use erk::Operator;
 use problems::{AllenCahn, Lines, Long, Sparse2d, System};
 
 use super::{Contest, goal};
 use crate::bench::Bench;
-use crate::race::{Goal, Run};
+use crate::race::Goal;
 use crate::report::Verdict;
-use crate::search::{Candidate, Knob};
-use crate::solvers::{rust_peers, scipy};
+use crate::search::Candidate;
+use crate::solvers::{Erk, Solve, methods, rust_peers, scipy};
 use crate::sundials::{Sundials, sundials};
 
 const ERROR: f64 = 1e-6;
 
-fn adaptive<'a, M: Operator<Scalar = f64> + Clone, S: Method + 'a>(
+/// The ETD methods, and a Lawson one if the problem is only `mildly` stiff.
+fn erk<'a, M: Operator<Scalar = f64> + Clone>(
     system: &'a dyn System,
     m: &'a M,
-    (name, method): (&str, S),
-) -> Candidate<'a> {
-    let (y0, span) = (system.initial(), (0.0, system.end()));
+    mildly: bool,
+) -> Vec<Candidate<'a>> {
     let f = |t: f64, y: &[f64], out: &mut [f64]| {
         system.f(y, out);
         system.add_forcing(t, out);
     };
-    let run = move |tolerance, _| {
-        let (m, steps) = (m.clone(), Steps::adaptive(tolerance, tolerance));
-        let solve = || Ok(Problem::new(m, f).solve(method, &y0, span, steps)?);
-        Run::time(solve, |solution| solution.final_state().to_vec())
-    };
-    Candidate { solver: "erk", method: name.into(), knob: Knob::Tolerance, run: Box::new(run) }
-}
-
-fn erk<'a, M: Operator<Scalar = f64> + Clone>(
-    system: &'a dyn System,
-    m: &'a M,
-) -> Vec<Candidate<'a>> {
-    vec![
-        adaptive(system, m, ("etd::ZotoBowman43", etd::ZotoBowman43)),
-        adaptive(system, m, ("etd::Krogstad", etd::Krogstad)),
-        adaptive(system, m, ("etd::LuanOstermann5", etd::LuanOstermann5)),
-    ]
+    let erk = Erk { system, m, f, solve: Solve::First };
+    let mut candidates = if mildly { methods!(erk, lawson::Dopri5) } else { Vec::new() };
+    candidates.extend(methods!(erk, etd::ZotoBowman43, etd::Krogstad, etd::LuanOstermann5));
+    candidates
 }
 
 fn compare(
@@ -55,7 +41,7 @@ fn compare(
 }
 
 fn banded(bench: &Bench, system: &Lines) -> Result<Vec<Verdict>> {
-    let mut candidates = erk(system, &system.m);
+    let mut candidates = erk(system, &system.m, false);
     candidates.extend(sundials(system, &[Sundials::Banded]));
     candidates.extend(rust_peers!(system, peers::implicit_sparse(system)?));
     candidates.extend(scipy(bench, system, &["LSODA", "BDF", "Radau"]));
@@ -76,8 +62,7 @@ pub fn brusselator(bench: &Bench) -> Result<Vec<Verdict>> {
 
 pub fn adr(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Lines::adr(128);
-    let mut candidates = vec![adaptive(system, &system.m, ("lawson::Dopri5", lawson::Dopri5))];
-    candidates.extend(erk(system, &system.m));
+    let mut candidates = erk(system, &system.m, true);
     candidates.extend(sundials(system, &[5, 4, 8].map(Sundials::Explicit)));
     candidates.extend(sundials(system, &[Sundials::Gmres]));
     candidates.extend(rust_peers!(system, peers::explicit(system)));
@@ -88,8 +73,7 @@ pub fn adr(bench: &Bench) -> Result<Vec<Verdict>> {
 pub fn allen_cahn_2d(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Long { name: "allen-cahn-2d-long", system: Sparse2d::default(), end: 10.0 };
     let m = &system.system.m;
-    let mut candidates = vec![adaptive(system, m, ("lawson::Dopri5", lawson::Dopri5))];
-    candidates.extend(erk(system, m));
+    let mut candidates = erk(system, m, true);
     candidates.extend(sundials(system, &[Sundials::ConjugateGradients, Sundials::Gmres]));
     candidates.extend(rust_peers!(system, peers::implicit_sparse(system)?.into_iter().take(1)));
     candidates.extend(scipy(bench, system, &["BDF"]));
@@ -101,8 +85,7 @@ pub fn allen_cahn_2d(bench: &Bench) -> Result<Vec<Verdict>> {
 pub fn allen_cahn(bench: &Bench) -> Result<Vec<Verdict>> {
     let system = &Long { name: "allen-cahn-long", system: AllenCahn::new(64), end: 40.0 };
     let m = &system.system.m;
-    let mut candidates = erk(system, m);
-    candidates.push(adaptive(system, m, ("lawson::Dopri5", lawson::Dopri5)));
+    let mut candidates = erk(system, m, true);
     candidates.extend(sundials(system, &[Sundials::Dense]));
     candidates.extend(rust_peers!(system, peers::implicit_dense(system)?));
     candidates.extend(scipy(bench, system, &["LSODA", "BDF", "Radau"]));

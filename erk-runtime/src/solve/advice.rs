@@ -161,9 +161,15 @@ fn obstacle<T: Scalar>(system: &mut dyn System<T>, state: &State<T>, h: f64) -> 
             "f jumps near t = {t:.9e}; declare a jump at a known time with `Problem::with_jumps`, \
              and make one that depends on y an event"
         )
-    } else if family != Family::Etd && h * rates.damping > 0.5 {
+    } else if family != Family::Etd
+        && h * rates.damping > 0.02
+        && rates.damping >= 0.1 * rates.rotation
+    {
         format!("M damps too strongly for this family; try {TRY_ETD}")
-    } else if family != Family::Lawson && h * rates.rotation > 0.3 && h * rates.damping < 0.5 {
+    } else if family != Family::Lawson
+        && h * rates.rotation > 0.02
+        && rates.damping < 0.1 * rates.rotation
+    {
         "M turns fast and damps little; try a Lawson method such as `erk::methods::lawson::Dop853`, \
          or a higher `Steps::limit`"
             .into()

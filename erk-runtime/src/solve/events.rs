@@ -34,9 +34,18 @@ pub(super) struct Detector<'a, T> {
     crossing: Crossing,
     pub action: Action<'a, T>,
     track: Track,
-    /// The time of the last zero that changed the state, the time since the one before, and the
-    /// largest |g| between those two and since.
-    flight: (Option<f64>, f64, [f64; 2]),
+    flight: Flight,
+}
+
+/// What g does between the zeros at which it changes the state.
+#[derive(Clone, Copy, Default)]
+struct Flight {
+    /// The last such zero, the time from the one before, and the largest |g| between the two.
+    last: Option<(f64, f64, f64)>,
+    /// The largest g and −g since then.
+    peaks: [f64; 2],
+    /// Whether g comes to its next zero from below.
+    rises: bool,
 }
 
 /// What is known of g since the solve last started.
@@ -54,7 +63,7 @@ struct Track {
 
 impl<'a, T> Detector<'a, T> {
     pub fn new(g: Function<'a, T>, crossing: Crossing, action: Action<'a, T>) -> Self {
-        Self { g, crossing, action, track: Track::default(), flight: (None, 0.0, [0.0; 2]) }
+        Self { g, crossing, action, track: Track::default(), flight: Flight::default() }
     }
 
     /// g at (t, y). Of a state that ranks share, it is the largest that any of them finds.
@@ -108,7 +117,7 @@ pub(super) struct Events<'a, T> {
     spacing: f64,
     samples: usize,
     state: Vec<T>,
-    zeros: Vec<f64>,
+    zeros: Vec<Point>,
 }
 
 /// How near two zeros by `t` are one, in a step of this `length`.
@@ -238,21 +247,22 @@ impl<'a, T: Scalar> Events<'a, T> {
                 value = 0.0;
             }
             let bend = detector.track.extend(value, width, self.spacing);
-            let (crossing, mut peak) = (detector.crossing, value.abs());
+            let (crossing, mut peaks) = (detector.crossing, detector.flight.peaks);
+            let mut note = |g: &f64| peaks = [peaks[0].max(*g), peaks[1].max(-g)];
+            note(&value);
             let mut g = |t: f64| {
                 driver.look_at(system, t)?;
-                detector
-                    .value(index, t, driver.sample(), &whole)
-                    .inspect(|g| peak = peak.max(g.abs()))
+                detector.value(index, t, driver.sample(), &whole).inspect(&mut note)
             };
             let ends: [Point; 2] = [(self.t, before), (next, value)];
             let mut search =
                 Search { g: &mut g, crossing, noise, found: &mut self.zeros, halvings: 0 };
             search.between(ends[0], ends[1], if rough { 0.0 } else { bend })?;
-            detector.flight.2[1] = detector.flight.2[1].max(peak);
+            detector.flight.peaks = peaks;
             let at_start = window::<T>(self.origin, self.steps.0);
-            let new = self.zeros.drain(..).filter(|t| (t - self.origin).abs() > at_start);
-            found.extend(new.map(|t| (t, index)));
+            self.zeros.retain(|(t, _)| (t - self.origin).abs() > at_start);
+            detector.flight.rises = self.zeros.first().map_or(before, |zero| zero.1) < 0.0;
+            found.extend(self.zeros.drain(..).map(|(t, _)| (t, index)));
         }
         found.sort_by(|a, b| (a.0 * width.signum()).total_cmp(&(b.0 * width.signum())));
         Ok(found)
@@ -303,15 +313,15 @@ impl<'a, T: Scalar> Events<'a, T> {
     /// solution would then pass through it unseen.
     pub fn note_reset(&mut self, index: usize, time: f64) -> Result<f64, Error> {
         let Detector { flight, track, .. } = &mut self.detectors[index];
-        let (last, gap_before, [peak_before, peak]) = *flight;
-        let gap = last.map_or(f64::INFINITY, |last| (time - last).abs());
-        *flight = (Some(time), gap, [peak, 0.0]);
+        let (last, peak) = (flight.last, flight.peaks[usize::from(flight.rises)]);
+        let (before, gap_before, peak_before) = last.unwrap_or((f64::INFINITY, f64::INFINITY, 0.0));
+        let gap = (time - before).abs();
+        *flight = Flight { last: Some((time, gap, peak)), ..Flight::default() };
+        // The next flight, if they shrink by a steady factor.
         let next = |now: f64, before: f64| now * (now / before).min(1.0);
         let crowded = next(gap, gap_before) <= 8.0 * window::<T>(time, self.steps.0);
-        let flat = gap < gap_before
-            && gap_before.is_finite()
-            && next(peak, peak_before) <= 16.0 * track.noise;
-        if gap_before.is_finite() && gap_before > 0.0 && (crowded || flat) {
+        let flat = gap < gap_before && next(peak, peak_before) <= 16.0 * track.noise;
+        if gap_before.is_finite() && (crowded || flat) {
             let message = format!(
                 "the zeros of event {index} accumulate near t = {time:?}, the last two {gap:.1e} \
                  apart; let its reset return `ControlFlow::Break(())` once they are small enough"

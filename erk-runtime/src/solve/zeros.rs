@@ -39,8 +39,8 @@ pub(super) struct Search<'a> {
     pub crossing: Crossing,
     /// What rounding the state changes g by.
     pub noise: f64,
-    /// The times of the zeros, in order.
-    pub found: &'a mut Vec<f64>,
+    /// The time of each zero in order, with a value of g before it.
+    pub found: &'a mut Vec<Point>,
     pub halvings: usize,
 }
 
@@ -55,7 +55,7 @@ impl Search<'_> {
         if clear || monotone || at_limit {
             if self.crossing.counts(a.1, b.1) {
                 let zero = self.locate(a, b)?;
-                self.found.push(zero);
+                self.found.push((zero, a.1));
             }
             return Ok(());
         }
