@@ -127,3 +127,16 @@ fn a_pulse_at_one_of_many_output_times_is_not_passed_over() {
         );
     }
 }
+
+#[test]
+fn an_interpolant_notices_that_f_has_changed() {
+    for steps in [tolerance(1e-6), Steps::fixed(0.1)] {
+        let (heating, method) = (std::cell::Cell::new(1.0), method("etd::Krogstad"));
+        let mut room = scalar(-1.0, |_, _| heating.get());
+        let solution =
+            room.watch(&method, &[0.0], (0.0, 1.0), steps).dense_output().solve().unwrap();
+        heating.set(0.0);
+        let error = room.interpolant(&method, &solution).unwrap().state_at(0.55).unwrap_err();
+        assert!(error.to_string().contains("f has changed"), "{error}");
+    }
+}

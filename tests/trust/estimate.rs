@@ -96,3 +96,20 @@ fn a_huge_m_whose_rounding_is_harmless_is_not_refused() {
         assert_near(solution.final_state(), &[(-1.0_f64).exp(), 0.0], 1e-10);
     }
 }
+
+#[test]
+fn rounding_is_not_blamed_where_f_undoes_it() {
+    for method in ["etd::Krogstad", "etd::ZotoBowman43"].map(method) {
+        // M makes the first component grow, and f holds it; M keeps the second, and f damps it.
+        let mut held = problem(&[&[1.0, 0.0], &[0.0, -1e-3]], |_, y, out| {
+            out.copy_from_slice(&[-y[0] * y[0], -y[1]])
+        });
+        let solution =
+            held.solve(&method, &[0.3, 1.0], (0.0, 60.0), Steps::adaptive(1e-7, 0.0)).unwrap();
+        assert_near(
+            &[solution.final_state()[0], solution.final_state()[1] / f64::exp(-60.06)],
+            &[1.0; 2],
+            1e-4,
+        );
+    }
+}

@@ -14,8 +14,10 @@ const TOLERANCE: f64 = 1e-8;
 
 pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
     Ok(vec![
-        adapting(bench, "lawson::Dop853", lawson::Dop853)?,
-        adapting(bench, "lawson::Dopri5", lawson::Dopri5)?,
+        adapting(bench, "lawson::Dop853", lawson::Dop853, false)?,
+        adapting(bench, "lawson::Dop853", lawson::Dop853, true)?,
+        adapting(bench, "lawson::Dopri5", lawson::Dopri5, false)?,
+        adapting(bench, "lawson::Dopri5", lawson::Dopri5, true)?,
         outputs(bench, "etd::Krogstad", etd::Krogstad)?,
         outputs(bench, "etd::ZotoBowman43", etd::ZotoBowman43)?,
     ])
@@ -25,16 +27,21 @@ fn last(solution: Solution<f64>) -> Vec<f64> {
     solution.final_state().to_vec()
 }
 
-/// Both solves start from the matrix. The fixed one takes as many steps as the other tries.
-fn adapting(bench: &Bench, name: &str, method: impl Method) -> Result<Verdict> {
+/// The fixed solve takes as many steps as the other tries. Both start from the matrix or, if
+/// `again`, from a problem that keeps their matrix functions.
+fn adapting(bench: &Bench, name: &str, method: impl Method, again: bool) -> Result<Verdict> {
     let (y0, end, goal) = (Wind.initial(), Wind.end(), goal(bench, &Wind, 1e-5)?);
     let f = |_: f64, y: &[f64], out: &mut [f64]| Wind.f(y, out);
-    let solve = |steps| Ok(Problem::new(Wind::M, f).solve(method, &y0, (0.0, end), steps)?);
+    let kept = Problem::new(Wind::M, f);
+    let solve = |steps| {
+        let mut problem = if again { kept.clone() } else { Problem::new(Wind::M, f) };
+        Ok(problem.solve(method, &y0, (0.0, end), steps)?)
+    };
     let adaptive = Steps::adaptive(TOLERANCE, TOLERANCE);
     let stats = solve(adaptive).map(|solution: Solution<f64>| solution.stats())?;
     let fixed = Steps::fixed(end / (stats.steps + stats.rejections) as f64);
 
-    let what = format!("{name} adapting on wind");
+    let what = format!("{name} adapting on wind, {}", if again { "a second solve" } else { "set-up included" });
     let contenders = [
         Contender::new("erk", format!("{stats:?}"), &goal, || Run::time(|| solve(adaptive), last)),
         Contender::new("fixed steps", "", &goal, || Run::time(|| solve(fixed), last)),

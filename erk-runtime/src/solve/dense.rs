@@ -21,6 +21,8 @@ use crate::step::times::{Interval, slack};
 const LOG2_GAPS: f64 = 2.7;
 /// The error that a panel may have, in tolerances.
 const ALLOWED: f64 = 0.5;
+/// By how many tolerances a step may miss its end when it is taken again.
+const MISMATCH: f64 = 100.0;
 /// The most panels within each other, which resolve 7^−20 of the step.
 const DEPTH: usize = 20;
 
@@ -101,6 +103,27 @@ impl<T: Scalar> Dense<T> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a step of the method still leads from one end of the `step` to the other.
+    pub fn confirms(
+        &mut self,
+        system: &mut dyn System<T>,
+        sizes: &mut Sizes,
+        step: Taken<'_, T>,
+    ) -> Result<bool, Error> {
+        let ((start, end), [y0, f0]) = (step.times, &mut self.work);
+        y0.copy_from_slice(step.ends[0]);
+        let time = Interval {
+            h: sizes.snap(end - start, slack(start, end)),
+            ..step.part(0.0, end - start)
+        };
+        short_step(system, sizes, time, [y0, f0, &mut self.sample])?;
+        y0.copy_from_slice(step.ends[1]);
+        combine(f0, &[(1.0, &self.sample), (-1.0, &*y0)]);
+        let whole = system.whole();
+        let close = whole.max_part(f0) <= T::EPS.powf(0.25) * whole.max_part(y0);
+        Ok(self.control.as_ref().map_or(close, |(gauge, _)| gauge.size(f0, step.ends) <= MISMATCH))
     }
 
     /// Makes the panel at `depth` that holds `offset`.

@@ -237,8 +237,13 @@ impl<T: Scalar> Driver<T> {
         (dense, sizes, Taken { times: (*t_before, *t), ends: [y_before, end], on_jump, exact })
     }
 
-    /// Makes the last step one that an earlier solve took.
-    pub fn recall(&mut self, system: &mut dyn System<T>, times: (f64, f64), ends: [&[T]; 2]) {
+    /// Makes the last step one that an earlier solve took, unless f has changed since.
+    pub fn recall(
+        &mut self,
+        system: &mut dyn System<T>,
+        times: (f64, f64),
+        ends: [&[T]; 2],
+    ) -> Result<(), Error> {
         self.restart(times.0, ends[0]);
         self.state.y_before.copy_from_slice(ends[1]);
         self.state.advance(times.0, times.1);
@@ -246,6 +251,16 @@ impl<T: Scalar> Driver<T> {
         if let Control::Adaptive(adaptive) = &mut self.control {
             adaptive.recall(system, &self.state);
         }
+        let (dense, sizes, step) = self.last_step();
+        if times.0 == times.1 || dense.confirms(system, sizes, step)? {
+            return Ok(());
+        }
+        let message = format!(
+            "the solution's step from t = {:?} does not follow from this M and f; it is of another \
+             problem, or f has changed since, as when a reset switches it",
+            times.0
+        );
+        Err(Error::new(ErrorKind::InvalidState, message))
     }
 
     /// Goes on from the state `y` at `t`, with no step behind it.

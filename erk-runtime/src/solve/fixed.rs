@@ -1,5 +1,6 @@
 //! Fixed steps: they keep to a schedule, which starts anew at each jump and each event.
 
+use std::mem::replace;
 use std::ops::Range;
 
 use super::advice;
@@ -21,6 +22,8 @@ pub(super) struct Fixed {
     last_is_short: bool,
     /// The number of its steps that have been taken.
     index: usize,
+    /// Whether the choice of tables has heard how many steps there are.
+    announced: bool,
 }
 
 /// The number of steps that cover `start..end`, and whether the last is short. A span that is a
@@ -55,7 +58,7 @@ impl Fixed {
             return Err(Error::new(ErrorKind::StepLimit, message));
         }
         let schedule = Schedule { start: span.0, end: span.0, h: size, count: 0 };
-        Ok(Self { size, limit, schedule, last_is_short: false, index: 0 })
+        Ok(Self { size, limit, schedule, last_is_short: false, index: 0, announced: false })
     }
 
     /// Drops the schedule, so that the next starts from wherever the solve then is.
@@ -73,7 +76,7 @@ impl Fixed {
             false => (start + LONGEST * h, LONGEST, false),
         };
         self.schedule = Schedule { start, end, h, count: count as usize };
-        (self.last_is_short, self.index) = (short, 0);
+        (self.last_is_short, self.index, self.announced) = (short, 0, false);
         Ok(())
     }
 
@@ -108,8 +111,7 @@ impl Fixed {
         let plain = count - usize::from(self.last_is_short || jumps);
         while self.index < goal {
             if self.index < plain && !state.on_jump {
-                // The first steps of a size answer for all of them.
-                let steps = if self.index <= 1 { plain } else { 0 };
+                let steps = if replace(&mut self.announced, true) { 0 } else { plain };
                 self.march(system, state, self.schedule, self.index..goal.min(plain), steps)?;
                 continue;
             }

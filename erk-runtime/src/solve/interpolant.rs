@@ -34,12 +34,13 @@ impl<'a, T: Scalar> Interpolant<'a, T> {
 
     /// The state at `t`. Where an event changed the state, it is that before the change.
     ///
-    /// The first time in a step costs about seven short steps of the method. Others in the same
+    /// The first time in a step costs about eight steps of the method. Others in the same
     /// step cost little, so ask in order.
     ///
     /// # Errors
     ///
-    /// If `t` is outside the solution, or a short step fails.
+    /// If `t` is outside the solution, if f is no longer what it was in the solve, or if a short step
+    /// fails.
     pub fn state_at(&mut self, t: f64) -> Result<&[T], Error> {
         self.reader.state_at(&mut *self.system, self.ends, t)
     }
@@ -103,7 +104,8 @@ impl<T: Scalar> Read<T> for Reader<T> {
         if index != self.index {
             let before = index.saturating_sub(1);
             let times = (ends.times[before], ends.times[index]);
-            self.driver.recall(system, times, [ends.state(before), ends.state(index)]);
+            self.index = usize::MAX;
+            self.driver.recall(system, times, [ends.state(before), ends.state(index)])?;
             self.index = index;
         }
         self.driver.look_at(system, t)?;

@@ -2,15 +2,17 @@
 //!
 //! They are at most about ε·h‖M‖ a step, but often far less, so they are measured and not assumed:
 //! e^{hM}y and e^{bM}e^{aM}y, with a + b = h, differ by nothing else. The differences are carried
-//! along by M, as true errors are, and the solve fails when their sum is far above the tolerance.
+//! along as true errors are: by M, and less where f holds a component below what M makes of it. The
+//! solve fails when their sum is far above the tolerance.
 
 use std::mem::swap;
 
 use super::gauge::Gauge;
 use super::hidden::Plain;
 use super::state::State;
+use crate::kernel::norm::modulus;
 use crate::kernel::{Buffer, combine};
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, real};
 use crate::step::system::System;
 
 /// The sum, in tolerances, from which a solve fails.
@@ -20,6 +22,8 @@ pub(super) struct Rounding<T: Scalar> {
     exponential: Plain,
     /// The difference in the step being tried.
     pub step: Buffer<T>,
+    /// e^{hM}y in that step.
+    linear: Buffer<T>,
     /// The sum over the steps taken.
     sum: Buffer<T>,
 }
@@ -32,7 +36,7 @@ pub(super) fn could_matter<T: Scalar>(reach: f64, size: f64, gauge: &Gauge) -> b
 
 impl<T: Scalar> Rounding<T> {
     pub fn new(n: usize, exponential: Plain) -> Self {
-        Self { exponential, step: Buffer::new(n), sum: Buffer::new(n) }
+        Self { exponential, step: Buffer::new(n), linear: Buffer::new(n), sum: Buffer::new(n) }
     }
 
     /// Measures the step of size `h` from the state, which has the `parts` a and b.
@@ -49,8 +53,8 @@ impl<T: Scalar> Rounding<T> {
         };
         propagate(first, parts[0], y)?;
         propagate(second, parts[1], first)?;
-        propagate(first, h, y)?;
-        combine(&mut self.step, &[(1.0, &*second), (-1.0, &*first)]);
+        propagate(&mut self.linear, h, y)?;
+        combine(&mut self.step, &[(1.0, &*second), (-1.0, &self.linear)]);
         Some(())
     }
 
@@ -67,6 +71,10 @@ impl<T: Scalar> Rounding<T> {
     ) -> Option<f64> {
         let tables = state.sizes.tables(system, h, 0)?;
         system.apply(tables, carried, (self.exponential.index, self.exponential.weight, &self.sum));
+        for ((error, &y), &linear) in carried.iter_mut().zip(&*state.y_before).zip(&*self.linear) {
+            // `min` drops the NaN of 0/0.
+            *error = error.times(real::<T>((modulus(y) / modulus(linear)).min(1.0)));
+        }
         combine(sum, &[(1.0, &*carried), (1.0, &self.step)]);
         let size = gauge.size(sum, [&state.y, &state.y_before]);
         let largest = |v: &Buffer<T>| gauge.whole.max_part(v);

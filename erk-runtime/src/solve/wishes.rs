@@ -54,9 +54,9 @@ pub(super) fn solve<T: Scalar>(
 ) -> Result<Solution<T>, Error> {
     let Wishes { appointments, every_step, dense, detectors, observers } = wishes;
     appointments.iter().try_for_each(|list| check::output_times(&list.times, request.span))?;
-    let may_stop = !observers.is_empty()
-        || appointments.len() > 1
-        || detectors.iter().any(|detector| !matches!(detector.action, Action::Record));
+    let is_observed = !observers.is_empty() || appointments.len() > 1;
+    let may_stop = detectors.iter().any(|detector| !matches!(detector.action, Action::Record))
+        || (is_observed && request.span.1.is_infinite());
     let (method, steps) = (system.card(), request.steps);
     let path = dense.then(|| Path { ends: Series::default(), method: method.kind(), steps });
     let mut run = Run {
