@@ -112,3 +112,17 @@ fn tableaux_with_roots_and_of_high_order_show_theirs() {
     });
     assert!(orders.faults.is_empty(), "{:#?}", orders.faults);
 }
+
+erk_method!(Mverk3 = "tests/cases/derive/kutta3_family.tab", p = 2 / 5, q = 4 / 5);
+erk_method!(Sverk3 = "tests/cases/derive/kutta3_family.tab", p = 2 / 5, q = 4 / 5, family = sverk);
+erk_method!(Mverk4 = "tests/cases/derive/kutta4_family.tab", p = 2 / 5, q = 3 / 5);
+erk_method!(Sverk4 = "tests/cases/derive/kutta4_family.tab", p = 2 / 5, q = 3 / 5, family = sverk);
+
+#[test]
+fn methods_derived_from_their_nodes_show_their_order() {
+    let mut orders = Orders::default();
+    for_each!(method in [Mverk3, Sverk3, Mverk4, Sverk4] {
+        orders.visit("derived", method);
+    });
+    assert!(orders.faults.is_empty(), "{:#?}", orders.faults);
+}

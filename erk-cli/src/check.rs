@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
+use erk_tableau::plan::Slot;
 use erk_tableau::{
-    Family, Fault, Goal, MAX_ORDER, Plan, Proof, Subject, harmless, principal_error_norm, prove,
-    real_stability_interval,
+    Family, Fault, General, Goal, MAX_ORDER, Number, Plan, Proof, Subject, embedded_error_norm,
+    harmless, imaginary_stability_interval, principal_error_norm, prove, real_stability_interval,
+    ssp_coefficient, stability_polynomial,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::show::orders;
 use crate::source::Source;
@@ -31,6 +33,9 @@ fn object(
 ) -> String {
     let proof = outcome.as_ref().ok();
     let faults = outcome.as_ref().err().into_iter().flatten();
+    let family = proof.and_then(Proof::general).filter(|general| !general.names.is_empty());
+    let coefficients =
+        |proof| stability_polynomial(proof).iter().map(Number::to_f64).collect::<Vec<_>>();
     let fields = [
         ("file", json!(source.name)),
         ("valid", json!(proof.is_some())),
@@ -44,9 +49,31 @@ fn object(
         ("exact", json!(proof.map(|proof| proof.tolerance_used().is_none()))),
         ("principal_error_norm", json!(proof.map(principal_error_norm))),
         ("real_stability_interval", json!(proof.map(real_stability_interval))),
+        ("embedded_error_norm", json!(proof.and_then(embedded_error_norm))),
+        ("imaginary_stability_interval", json!(proof.map(imaginary_stability_interval))),
+        ("stability_polynomial", json!(proof.map(coefficients))),
+        ("ssp_coefficient", json!(proof.map(ssp_coefficient))),
+        ("first_same_as_last", json!(proof.map(Proof::last_stage_is_result))),
+        (
+            "last_stage_reused",
+            json!(proof.map(|proof| reuses_last_stage(proof, proof.tableau().family))),
+        ),
+        (
+            "free",
+            json!(
+                family.map(|family| family.names.iter().map(|(name, _)| name).collect::<Vec<_>>())
+            ),
+        ),
+        ("excluded", json!(family.map(|family| &family.excluded))),
         ("errors", faults.map(|fault| source.render(fault)).collect()),
     ];
-    format!("{{{}}}", fields.map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+    line(&fields)
+}
+
+/// A JSON object on one line, with its keys in this order.
+pub fn line(fields: &[(&str, Value)]) -> String {
+    let fields: Vec<_> = fields.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
+    format!("{{{}}}", fields.join(", "))
 }
 
 /// The conditions come first: they may fill many screens, and the summary should stay in view.
@@ -70,18 +97,35 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
     let name = harmless(&source.name);
     writeln!(out, "\n{name} holds: {}", orders(proof))?;
     let mut line = |label: &str, value: String| writeln!(out, "  {label:<25}{value}");
+    if let Some((general, claim)) = proof.general().zip(proof.general().and_then(General::claim)) {
+        line("in general", claim)?;
+        let values: Vec<_> =
+            general.names.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        line("figures below are for", values.join(", "))?;
+    }
     line("family", tableau.family.key().into())?;
     line("stages", tableau.stages().to_string())?;
     line("principal error norm", format!("{:.6e}  (M = 0)", principal_error_norm(proof)))?;
+    if let Some(norm) = embedded_error_norm(proof) {
+        line("embedded error norm", format!("{norm:.6e}  (M = 0)"))?;
+    }
+    line("stability polynomial", format!("{}  (M = 0)", polynomial(proof)))?;
     line("real stability interval", format!("{:.6}  (M = 0)", real_stability_interval(proof)))?;
-    let mut backwards = Vec::new();
+    line("imaginary interval", format!("{:.6}  (M = 0)", imaginary_stability_interval(proof)))?;
+    line("SSP coefficient", format!("{:.6}  (M = 0)", ssp_coefficient(proof)))?;
+    let (mut backwards, mut reusing) = (Vec::new(), Vec::new());
     for family in Family::ALL {
         if (family == Family::Etd) == (tableau.family == Family::Etd) {
             let plan = Plan::lower(proof, family, Goal::Step);
             line(&format!("one {} step", family.title()), plan.cost().to_string())?;
             backwards.extend(plan.runs_backwards().then(|| family.title()));
+            reusing.extend(reuses_last_stage(proof, family).then(|| family.title()));
         }
     }
+    line(
+        "last stage reused",
+        if reusing.is_empty() { "no".into() } else { format!("as {}", reusing.join(" or ")) },
+    )?;
 
     match proof.attained_order() {
         MAX_ORDER => writeln!(
@@ -113,6 +157,28 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
         )?;
     }
     Ok(())
+}
+
+/// Whether a step with an estimate of its error leaves the next step's first f behind.
+fn reuses_last_stage(proof: &Proof, family: Family) -> bool {
+    Plan::lower(proof, family, Goal::StepAndError).output(Slot::NewSlope).is_some()
+}
+
+/// R(z), with decimals for long coefficients.
+fn polynomial(proof: &Proof) -> String {
+    let mut text = String::from("1");
+    for (k, c) in
+        stability_polynomial(proof).iter().enumerate().skip(1).filter(|(_, c)| !c.is_zero())
+    {
+        let size = match c.abs() {
+            size if size.is_one() => String::new(),
+            size if size.bits() <= 40 && size.radicand() == 0 => format!("{size} "),
+            size => format!("{:.9e} ", size.to_f64()),
+        };
+        let power = if k == 1 { "z".into() } else { format!("z^{k}") };
+        text += &format!(" {} {size}{power}", if c.is_negative() { '-' } else { '+' });
+    }
+    text
 }
 
 /// What in the nodes makes a step go back in time.

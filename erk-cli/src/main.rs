@@ -5,18 +5,20 @@ mod fmt;
 mod show;
 mod source;
 mod stability;
+mod svg;
+mod trial;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use erk_tableau::{Family, Goal, Plan, Proof, prove};
+use erk_tableau::{Family, Goal, Plan, Proof, complete, prove};
 
 use source::Source;
 
-/// Checks, shows and formats the tableaux of exponential Runge–Kutta methods.
+/// Checks, completes, tries and formats the tableaux of exponential Runge–Kutta methods.
 #[derive(Parser)]
 #[command(name = "erk", version)]
 #[command(after_help = "Exit status: 0 on success, 1 if a file is refused, 2 on wrong usage.")]
@@ -39,6 +41,11 @@ enum Command {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
     },
+    /// Print a tableau with each ? filled in, as formulas in its free names
+    Complete {
+        /// A tableau file; - is standard input
+        file: PathBuf,
+    },
     /// Print one step as formulas, the correction included
     Show {
         #[command(flatten)]
@@ -52,6 +59,17 @@ enum Command {
         #[command(flatten)]
         method: Choice,
         /// Write the picture to this file instead of standard output
+        #[arg(short, long, value_name = "SVG")]
+        output: Option<PathBuf>,
+    },
+    /// Run the method on five problems, and measure its order
+    Try {
+        #[command(flatten)]
+        method: Choice,
+        /// Print one JSON object a line, for each problem
+        #[arg(long)]
+        json: bool,
+        /// Plot error against h and against work to this file, beside built-in methods
         #[arg(short, long, value_name = "SVG")]
         output: Option<PathBuf>,
     },
@@ -121,6 +139,16 @@ fn run(Cli { command, name }: Cli, out: &mut dyn Write) -> io::Result<bool> {
                 out.flush()?;
             }
         }
+        Command::Complete { file } => {
+            let source = Source::open(&file, name);
+            match source.text().and_then(|text| complete(text, name)) {
+                Ok(text) => out.write_all(text.as_bytes())?,
+                Err(faults) => {
+                    source.report(&faults);
+                    return Ok(false);
+                }
+            }
+        }
         Command::Show { method, latex } => {
             let Some(method) = method.method(name) else { return Ok(false) };
             show::run(&method, latex, out)?;
@@ -129,10 +157,16 @@ fn run(Cli { command, name }: Cli, out: &mut dyn Write) -> io::Result<bool> {
             let Some(method) = method.method(name) else { return Ok(false) };
             let picture = stability::picture(&method);
             match output {
-                Some(path) => std::fs::write(&path, picture).map_err(|error| {
-                    io::Error::other(format!("{}: {error}", source::printable(&path)))
-                })?,
+                Some(path) => save(&path, &picture)?,
                 None => out.write_all(picture.as_bytes())?,
+            }
+        }
+        Command::Try { method, json, output } => {
+            let Some(method) = method.method(name) else { return Ok(false) };
+            if let Some((picture, path)) =
+                trial::run(&method, json, output.is_some(), out)?.zip(output)
+            {
+                save(&path, &picture)?;
             }
         }
         Command::Fmt { check, files } => {
@@ -142,6 +176,11 @@ fn run(Cli { command, name }: Cli, out: &mut dyn Write) -> io::Result<bool> {
         }
     }
     out.flush().map(|()| passed)
+}
+
+fn save(path: &Path, picture: &str) -> io::Result<()> {
+    std::fs::write(path, picture)
+        .map_err(|error| io::Error::other(format!("{}: {error}", source::printable(path))))
 }
 
 /// Standard output, which a reader such as `head` may close without changing the exit status.

@@ -58,9 +58,11 @@ fn json_has_every_key_for_every_file() {
     let run = erk(&["check", "--json", "-", "no \"such\".tab"], HEUN3);
     let [mut valid, mut missing] = objects(&run).try_into().unwrap();
     assert_eq!((run.status, run.err.as_str()), (1, ""));
-    for (key, wanted) in
-        [("principal_error_norm", 5.0 / 108.0), ("real_stability_interval", 2.5127453266183)]
-    {
+    for (key, wanted) in [
+        ("principal_error_norm", 5.0 / 108.0),
+        ("real_stability_interval", 2.5127453266183),
+        ("imaginary_stability_interval", 3_f64.sqrt()),
+    ] {
         assert!((valid[key].take().as_f64().unwrap() - wanted).abs() < 1e-12);
     }
     assert!(missing["errors"].take()[0].as_str().unwrap().starts_with("cannot read the file"));
@@ -68,12 +70,18 @@ fn json_has_every_key_for_every_file() {
         "file": "-", "valid": true, "family": "mverk", "stages": 3, "order": 3, "attained_order": 3,
         "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": true,
         "principal_error_norm": null, "real_stability_interval": null, "errors": [],
+        "embedded_error_norm": null, "imaginary_stability_interval": null, "ssp_coefficient": 0.0,
+        "stability_polynomial": [1.0, 1.0, 0.5, 1.0 / 6.0], "first_same_as_last": false,
+        "last_stage_reused": false, "free": null, "excluded": null,
     });
     assert_eq!(valid, wanted);
     let wanted = json!({
         "file": "no \"such\".tab", "valid": false, "family": null, "stages": null, "order": null, "attained_order": null,
         "embedded_order": null, "stiff_order": null, "embedded_stiff_order": null, "exact": null,
         "principal_error_norm": null, "real_stability_interval": null, "errors": null,
+        "embedded_error_norm": null, "imaginary_stability_interval": null, "ssp_coefficient": null,
+        "stability_polynomial": null, "first_same_as_last": null, "last_stage_reused": null,
+        "free": null, "excluded": null,
     });
     assert_eq!(missing, wanted);
 }
@@ -148,6 +156,51 @@ fn source_code_is_read_but_not_overwritten() {
     assert_eq!(
         erk(&["fmt", "-", "--method", "euler"], code).out,
         "order: 1\n\n0 |\n--+--\n  | 1\n"
+    );
+}
+
+#[test]
+fn a_family_is_completed_and_reported() {
+    let open = "free: a\nlet a = 1\n0 |\na | ?\n| ? ?";
+    let filled = erk(&["complete", "-"], open).out;
+    assert!(filled.ends_with("  | (2*a-1)/(2*a)  1/(2*a)\n"), "{filled}");
+    assert!(erk(&["check", "-"], &filled).out.contains("order 2 for all a, except where a = 0"));
+    let object = &objects(&erk(&["check", "--json", "-"], open))[0];
+    assert_eq!((&object["free"], &object["excluded"]), (&json!(["a"]), &json!(["a = 0"])));
+    assert_eq!(erk(&["complete", "-"], &format!("order: 3\n{open}")).status, 1);
+    assert!(
+        erk(&["check", "-"], include_str!("../../tableaux/dopri5.tab"))
+            .out
+            .contains("reused        as Lawson")
+    );
+}
+
+#[test]
+fn a_trial_measures_the_order_and_what_stiffness_does_to_it() {
+    let picture = scratch("trial").join("trial.svg");
+    let method = include_str!("../../tableaux/cox_matthews4.tab");
+    let run = erk(&["try", "-", "--json", "-o", picture.to_str().unwrap()], method);
+    let lines = objects(&run);
+    assert_eq!((run.status, lines.len()), (0, 5));
+    for line in lines {
+        // The stiff order is 2, and the smoothing of the heat equation adds a half.
+        let is_parabolic = line["problem"] == "parabolic";
+        let wanted = if is_parabolic { 2.5 } else { 4.0 };
+        assert!((line["measured_order"].as_f64().unwrap() - wanted).abs() < 0.15, "{line}");
+        assert_eq!(line["reduced_by_stiffness"], is_parabolic);
+    }
+    let svg = fs::read_to_string(picture).unwrap();
+    assert!(
+        svg.matches("<polyline").count() == 40
+            && !svg.contains("NaN")
+            && svg.contains("rk4, Lawson")
+    );
+
+    let table = erk(&["try", "-", "--family", "sverk"], HEUN3).out;
+    let row = |name| table.lines().find(|line| line.starts_with(name)).unwrap();
+    assert!(
+        row("time-dependent").contains(" 3.0") && row("parabolic").contains("unstable"),
+        "{table}"
     );
 }
 

@@ -1,6 +1,6 @@
 //! A method's rustdoc: the file's comment, what was proved, the tableau and the step.
 
-use erk_tableau::{Family, Notation, Plan, Proof};
+use erk_tableau::{Family, General, Notation, Plan, Proof};
 
 use crate::file::Proved;
 
@@ -8,6 +8,9 @@ pub fn card(file: &Proved, family: Family, overrides: &[(String, String)], plan:
     let (proof, tableau) = (&file.proof, file.proof.tableau());
     let (summary, rest) = tableau.comment.trim().split_once('\n').unwrap_or((&tableau.comment, ""));
     let mut paragraphs = vec![as_text(summary), as_text(rest), claims(proof, family)];
+    let general = proof.general().and_then(General::claim);
+    paragraphs
+        .extend(general.map(|claim| as_text(&format!("Its file is proved to have {claim}."))));
     let values = overrides.iter().map(|(name, value)| format!("With {name} = {value}.\n"));
     paragraphs.push(as_text(&values.collect::<String>()));
     paragraphs.push(fenced(&erk_tableau::grid(tableau, &file.text)));

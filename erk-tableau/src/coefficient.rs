@@ -94,6 +94,16 @@ impl Coefficient {
         Self { constant: &self.constant * factor, terms: terms.collect() }
     }
 
+    /// This function with each of its numbers changed, or `None` if a change fails.
+    pub(crate) fn mapped(
+        &self,
+        change: &mut impl FnMut(&Number) -> Option<Number>,
+    ) -> Option<Self> {
+        self.terms().try_fold(change(&self.constant)?.into(), |sum, (phi, weight)| {
+            Some(&sum + &Self::phi(phi.k, &change(&phi.node)?).scaled(&change(weight)?))
+        })
+    }
+
     /// This function as a file writes it, with its numbers printed by `show`.
     pub(crate) fn text(&self, show: &dyn Fn(&Number) -> String) -> String {
         let name = |phi: Option<&Phi>| phi.map(|phi| phi.text(show)).unwrap_or_default();
@@ -108,6 +118,15 @@ pub(crate) fn inverse_factorial(k: usize) -> Number {
     (21..=k as i64).fold(small, |x, j| &x * &Number::ratio(1, j))
 }
 
+/// Whether a formula has a sign between terms, outside all brackets.
+fn is_sum(formula: &str) -> bool {
+    let mut depth = 0;
+    formula.chars().any(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        depth == 0 && c == ' '
+    })
+}
+
 /// Σ weight*name, with signs between the terms. An empty name stands for 1.
 pub(crate) fn sum_text<'a>(
     terms: impl Iterator<Item = (&'a Number, String)>,
@@ -118,7 +137,7 @@ pub(crate) fn sum_text<'a>(
         let term = match show(weight) {
             number if name.is_empty() => number,
             number if number.trim_start_matches('-') == "1" => number.replace('1', &name),
-            number if weight.radicand() != 0 => format!("({number})*{name}"),
+            number if weight.radicand() != 0 || is_sum(&number) => format!("({number})*{name}"),
             number => format!("{number}*{name}"),
         };
         sum = match term.strip_prefix('-') {

@@ -2,6 +2,8 @@
 //!
 //! This crate serves `erk`'s macro and command. It is not a stable interface.
 
+#![allow(clippy::mutable_key_type, reason = "a formula's count of work is no part of its order")]
+
 mod coefficient;
 mod fault;
 mod figures;
@@ -20,9 +22,10 @@ pub use number::Number;
 pub use open::read;
 pub use plan::{Goal, Notation, Plan};
 pub use proof::{
-    Condition, MAX_ORDER, MAX_STIFF_ORDER, Proof, Subject, principal_error_norm, prove,
-    real_stability_interval,
+    Condition, General, MAX_ORDER, MAX_STIFF_ORDER, Proof, Subject, embedded_error_norm,
+    imaginary_stability_interval, principal_error_norm, prove, real_stability_interval,
+    ssp_coefficient, stability_polynomial,
 };
 pub use read::{decode, load, load_from};
 pub use tableau::{Claims, Entry, Family, Stated, Tableau};
-pub use write::{Formatted, format, format_method, grid};
+pub use write::{Formatted, complete, format, format_method, grid};

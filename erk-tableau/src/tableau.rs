@@ -1,5 +1,8 @@
 //! What a file says: an explicit Butcher tableau and the claims made for it, not yet proved.
 
+use std::sync::Arc;
+
+use crate::number::Ring;
 use crate::{Coefficient, Number, Span};
 
 /// How a tableau becomes an exponential method.
@@ -73,6 +76,18 @@ pub struct Claims {
     pub finds_order: bool,
 }
 
+/// The variables in a file's formulas.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Symbols {
+    pub ring: Arc<Ring>,
+    /// The value that each free name is given.
+    pub values: Vec<Stated<Number>>,
+    /// Each `?`, with its name in messages.
+    pub open: Vec<Stated<String>>,
+    /// The formulas that the file divides by.
+    pub divisors: Vec<Number>,
+}
+
 /// An explicit tableau of s ≥ 1 stages, indexed from 0, with everything left out filled in.
 #[derive(Clone, Debug, Default)]
 pub struct Tableau {
@@ -92,6 +107,8 @@ pub struct Tableau {
     pub b: Vec<Entry>,
     /// The s weights of the embedded method.
     pub bhat: Option<Vec<Entry>>,
+    /// The free names and open entries, if there are any. The numbers above are formulas in them.
+    pub(crate) symbols: Option<Symbols>,
 }
 
 impl Tableau {

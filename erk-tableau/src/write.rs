@@ -101,18 +101,62 @@ pub fn format_method(text: &str, method: Option<&str>) -> Result<Formatted, Vec<
         let found = prove(tableau.clone()).ok().map(|proof| proof.order());
         tableau.claims.order = found.map(|value| Stated { value, span: None });
     }
+    let formatted = rewrite(&document, text)?;
+    Ok(Formatted { text: formatted, is_excerpt: document.is_excerpt })
+}
+
+/// A file that holds, in the standard layout, with each `?` replaced by its formula in the free names.
+pub fn complete(text: &str, method: Option<&str>) -> Result<String, Vec<Fault>> {
+    let choice = method.map(|name| ("method".to_owned(), name.to_owned()));
+    let mut document = open::document(text, choice.as_slice())?;
+    let proof = prove(document.tableau.clone())?;
+    let (Some(general), Some(symbols)) = (proof.general(), document.tableau.symbols.take()) else {
+        return format_method(text, method).map(|formatted| formatted.text);
+    };
+    let tableau = general.tableau.clone();
+    for definition in document.definitions.iter_mut().filter(|d| d.spelling.contains('?')) {
+        definition.spelling = match definition.subject {
+            Subject::Entry(Place::C(i)) => tableau.c[i].value.to_string(),
+            Subject::Entry(Place::A(i, j)) => {
+                tableau.a[i].get(j).map_or("0".into(), |a| a.value.to_string())
+            }
+            Subject::Entry(Place::B(j)) => tableau.b[j].value.to_string(),
+            Subject::Entry(Place::Bhat(j)) => {
+                tableau.bhat.as_ref().map_or("0".into(), |b| b[j].value.to_string())
+            }
+            _ => {
+                let marks = symbols.open.iter().zip(&general.solved);
+                let own = marks.filter(|(open, _)| {
+                    open.span.as_ref().is_some_and(|mark| definition.span.contains(&mark.start))
+                });
+                own.fold(definition.spelling.clone(), |spelling, (_, value)| {
+                    match spelling.as_str() {
+                        "?" => value.to_string(),
+                        _ => spelling.replacen('?', &format!("({value})"), 1),
+                    }
+                })
+            }
+        };
+    }
+    document.tableau = tableau;
+    if document.tableau.claims.finds_order {
+        document.tableau.claims.order = Some(Stated { value: proof.order(), span: None });
+    }
+    rewrite(&document, text)
+}
+
+/// The standard layout, which is read back to be sure of it.
+fn rewrite(document: &Document, text: &str) -> Result<String, Vec<Fault>> {
     // Padding one huge entry's column would multiply the file's size.
     let is_huge = document.definitions.iter().any(|definition| {
         matches!(definition.subject, Subject::Entry(_)) && definition.spelling.len() > 400
     });
     let is_listing = document.is_listing || document.tableau.family == Family::Etd || is_huge;
-    let formatted = lay_out(&document, text, is_listing);
+    let formatted = lay_out(document, text, is_listing);
 
     // Added brackets or padding can carry a file past a limit.
     let refusal = match read(&formatted, &[]) {
-        Ok(tableau) if same_method(&tableau, &document.tableau) => {
-            return Ok(Formatted { text: formatted, is_excerpt: document.is_excerpt });
-        }
+        Ok(tableau) if same_method(&tableau, &document.tableau) => return Ok(formatted),
         Ok(_) => "it would change the method".into(),
         Err(mut faults) => faults.swap_remove(0).message,
     };
@@ -165,9 +209,16 @@ fn lay_out(document: &Document, text: &str, is_listing: bool) -> String {
         let row = (0..i).filter_map(|j| cells.get(&Place::A(i, j))).filter(|cell| *cell != "0");
         let row: Vec<_> = row.cloned().collect();
         // A sum of names or of decimals stays a sum.
-        let is_plain =
-            row.iter().all(|cell| !cell.contains(|c: char| c.is_alphabetic() || c == '.'));
-        let sum = row.join("+").replace("+-", "-");
+        let is_plain = row
+            .iter()
+            .all(|cell| !cell.contains(|c: char| c.is_alphabetic() || c == '.' || c == '?'));
+        // An open entry is named, since each `?` is another.
+        let named = |j| {
+            cells.get(&Place::A(i, j)).filter(|cell| *cell != "0").map(|cell| {
+                if cell.contains('?') { Place::A(i, j).to_string() } else { cell.clone() }
+            })
+        };
+        let sum = (0..i).filter_map(named).collect::<Vec<_>>().join("+").replace("+-", "-");
         cells.insert(Place::C(i), if is_plain { node.value.to_string() } else { sum });
     }
     if !is_listing {
@@ -218,7 +269,12 @@ pub(crate) fn same_method(x: &Tableau, y: &Tableau) -> bool {
         let entries = t.a.iter().chain([&t.b]).chain(&t.bhat).flatten();
         (
             (t.family, &t.tolerance, claims.map(|claim| claim.as_ref().map(|claim| claim.value))),
-            t.c.iter().map(|node| &node.value).collect::<Vec<_>>(),
+            t.symbols
+                .iter()
+                .flat_map(|symbols| &symbols.values)
+                .chain(&t.c)
+                .map(|x| &x.value)
+                .collect::<Vec<_>>(),
             entries.map(|entry| &entry.value).collect::<Vec<_>>(),
         )
     }

@@ -5,7 +5,7 @@
 
 #![no_main]
 
-use erk_tableau::{Fault, decode, format, grid, prove, read};
+use erk_tableau::{Fault, complete, decode, format, grid, prove, read};
 
 fn render(faults: &[Fault], text: &str) {
     assert!(!faults.is_empty(), "a refusal needs a reason");
@@ -26,11 +26,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(formatted) => assert_eq!(format(&formatted).as_ref(), Ok(&formatted)),
         Err(faults) => assert!(faults[0].message.contains("limit"), "{faults:?}"),
     }
-    grid(&tableau, &text);
     // Proofs of high order are slow enough to starve the search.
-    if tableau.stages() <= 5
-        && let Err(faults) = prove(tableau)
-    {
-        render(&faults, &text);
+    if tableau.stages() > 5 {
+        return;
+    }
+    match prove(tableau) {
+        Ok(proof) => {
+            grid(proof.tableau(), &text);
+            // `complete` reads its output back too.
+            if let Some(faults) = proof.general().and_then(|_| complete(&text, None).err()) {
+                assert!(faults[0].message.contains("limit"), "{faults:?}");
+            }
+        }
+        Err(faults) => render(&faults, &text),
     }
 });

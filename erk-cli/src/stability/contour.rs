@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-/// A point of the unit square.
-pub type Point = (f64, f64);
+use crate::svg::Point;
 
 /// A sample's indices. One ring of imagined samples lies outside, so that every outline closes.
 type Node = (isize, isize);

@@ -3,7 +3,6 @@
 
 mod contour;
 mod growth;
-mod svg;
 
 use std::f64::consts::TAU;
 
@@ -11,9 +10,9 @@ use erk_tableau::Plan;
 use num_complex::Complex64;
 
 use crate::Method;
-use contour::{Point, outlines};
+use crate::svg::{self, Axis, Content, Panel, Point};
+use contour::outlines;
 use growth::Growth;
-use svg::{Axis, Panel};
 
 /// The samples along each axis. An odd number puts one on each line of symmetry.
 const SAMPLES: usize = 241;
@@ -22,8 +21,8 @@ const SIZES: [f64; 5] = [0.0, 1.0, 2.0, 5.0, 10.0];
 
 pub fn picture(method: &Method) -> String {
     let Method { source, family, plan, .. } = method;
-    let real = Axis { label: "hλ", from: -20.0, to: 0.0 };
-    let imaginary = Axis { label: "hλ / i", from: 0.0, to: 20.0 };
+    let real = Axis::linear("hλ", -20.0, 0.0);
+    let imaginary = Axis::linear("hλ / i", 0.0, 20.0);
     svg::draw(
         &format!("Stability of {} as {}", source.name, family.title()),
         "y′ = λy + μy, with M = λ and f = μy. Where it is shaded, a step does not enlarge |y|.",
@@ -47,7 +46,7 @@ fn plane(title: &'static str, plan: &Plan, direction: Complex64) -> Panel {
     let mut growths = SIZES.map(|size| Growth::new(plan, direction * size));
     let rays = || (0..48).map(|k| Complex64::cis(TAU * f64::from(k) / 48.0));
     let reach = growths.iter_mut().map(|growth| reach(growth, rays())).fold(0.0, f64::max);
-    let [x, y] = ["Re hμ", "Im hμ"].map(|label| Axis { label, from: -reach, to: reach });
+    let [x, y] = ["Re hμ", "Im hμ"].map(|label| Axis::linear(label, -reach, reach));
     let regions = growths.iter_mut().zip(SIZES).map(|(growth, size)| {
         let name = match size {
             0.0 => "hλ = 0".into(),
@@ -56,7 +55,7 @@ fn plane(title: &'static str, plan: &Plan, direction: Complex64) -> Panel {
         };
         (name, region(|re, im| excess(growth, Complex64::new(x.at(re), y.at(im)))))
     });
-    Panel { title, regions: regions.collect(), x, y }
+    Panel { title: title.into(), content: Content::Regions(regions.collect()), x, y }
 }
 
 /// The region of real hμ, against hλ = `unit`·x.
@@ -64,10 +63,11 @@ fn sweep(title: &'static str, plan: &Plan, x: Axis, unit: Complex64) -> Panel {
     let mut growths: Vec<_> = fractions().map(|t| Growth::new(plan, unit * x.at(t))).collect();
     let rays = || [Complex64::ONE, -Complex64::ONE].into_iter();
     let reach = growths.iter_mut().map(|growth| reach(growth, rays())).fold(0.0, f64::max);
-    let y = Axis { label: "hμ", from: -reach, to: reach };
+    let y = Axis::linear("hμ", -reach, reach);
     let column = |growth: &mut _| fractions().map(|t| excess(growth, y.at(t).into())).collect();
     let samples: Vec<_> = growths.iter_mut().map(column).collect();
-    Panel { title, regions: vec![("stable: |R| ≤ 1".into(), outlines(&samples))], x, y }
+    let content = Content::Regions(vec![("stable: |R| ≤ 1".into(), outlines(&samples))]);
+    Panel { title: title.into(), content, x, y }
 }
 
 /// A radius that holds the stable hμ along `rays`, from 1 up to about 40: a Lawson method's region

@@ -1,6 +1,10 @@
 //! Exact numbers a + b√r with rational a and b, so that no floating point decides anything.
 
+mod factor;
+mod formula;
 mod gcd;
+mod polynomial;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -16,12 +20,18 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use formula::Formula;
+pub(crate) use formula::Ring;
 pub(crate) use gcd::gcd;
 use gcd::small_gcd;
+pub(crate) use polynomial::{MAX_DEGREE, MAX_NAMES, MAX_WORK, Variable};
 use wide::Wide;
 pub(crate) use wide::reduce;
 
 /// An element of ℚ(√r). The reader admits one r per file, so operands always share it.
+///
+/// Until a file with free names or open entries is proved, its numbers may be formulas in those.
+/// The tableau of a [`Proof`](crate::Proof) has none.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Number(Form);
 
@@ -31,6 +41,7 @@ enum Form {
     /// A fraction in lowest terms with a positive denominator, whenever both parts fit.
     Small(i64, i64),
     Wide(Arc<Wide>),
+    Formula(Arc<Formula>),
 }
 
 impl Number {
@@ -54,7 +65,7 @@ impl Number {
         Self(Form::Small(1, 1))
     }
 
-    /// The a, b and r of a + b√r; r is 0 for a rational number.
+    /// The a, b and r of a + b√r; r is 0 for a rational number. This must be no formula.
     pub fn parts(&self) -> (BigRational, BigRational, u64) {
         let Wide { rational, surd, radicand } = self.widened().into_owned();
         (rational, surd, radicand)
@@ -65,6 +76,7 @@ impl Number {
         match &self.0 {
             Form::Small(..) => 0,
             Form::Wide(wide) => wide.radicand,
+            Form::Formula(_) => 0,
         }
     }
 
@@ -76,6 +88,8 @@ impl Number {
                 let bits = |x: &BigRational| x.numer().bits().max(x.denom().bits());
                 bits(&wide.rational).max(bits(&wide.surd))
             }
+            // A formula pays for its own arithmetic.
+            Form::Formula(_) => 64,
         }
     }
 
@@ -89,11 +103,12 @@ impl Number {
         matches!(self.0, Form::Small(1, 1))
     }
 
-    /// Whether this is below 0.
+    /// Whether this is below 0, or a formula that prints with a minus sign.
     pub fn is_negative(&self) -> bool {
         match &self.0 {
             Form::Small(p, _) => *p < 0,
             Form::Wide(wide) => wide.is_negative(),
+            Form::Formula(formula) => formula.top.lead().is_negative(),
         }
     }
 
@@ -102,12 +117,13 @@ impl Number {
         if self.is_negative() { -self } else { self.clone() }
     }
 
-    /// The nearest `f64`.
+    /// The nearest `f64`, or NaN for a formula.
     pub fn to_f64(&self) -> f64 {
         let round = |x: &BigRational| x.to_f64().unwrap_or(f64::NAN);
         match self.0 {
             // Both convert exactly, and division rounds correctly.
             Form::Small(p, q) if self.bits() <= 53 => return p as f64 / q as f64,
+            Form::Formula(_) => return f64::NAN,
             _ if self.radicand() == 0 => return round(&self.widened().rational),
             _ => {}
         }
@@ -166,8 +182,24 @@ impl Number {
                 radicand: 0,
             }),
             Form::Wide(wide) => Cow::Borrowed(wide),
+            Form::Formula(_) => unreachable!("formulas have an arithmetic of their own"),
         }
     }
+}
+
+/// Why a file is refused once its formulas have been too much work.
+pub(crate) fn too_large() -> String {
+    format!(
+        "the formulas grow beyond the limits: degree {MAX_DEGREE}, and {MAX_WORK} products of terms"
+    )
+}
+
+/// The least whole number that makes each of these constants whole.
+fn common_denominator<'a>(numbers: impl Iterator<Item = &'a Number>) -> Number {
+    let multiple = numbers
+        .map(Number::parts)
+        .fold(BigInt::one(), |n, (a, b, _)| n.lcm(a.denom()).lcm(b.denom()));
+    BigRational::from_integer(multiple).into()
 }
 
 impl Default for Number {
@@ -193,6 +225,7 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match self.0 {
             Form::Small(p, q) if p != i64::MIN => Number(Form::Small(-p, q)),
+            Form::Formula(_) => self * &Number::from(-1),
             _ => {
                 let (a, b, r) = self.parts();
                 Number::with_surd(-a, -b, r)
@@ -211,7 +244,8 @@ impl Add for &Number {
                 p as i128 * s as i128 + r as i128 * q as i128,
                 q as i128 * s as i128,
             ),
-            _ => Number::narrowed(self.widened().add(&other.widened())),
+            _ => Formula::combine(self, other, Formula::sum)
+                .unwrap_or_else(|| Number::narrowed(self.widened().add(&other.widened()))),
         }
     }
 }
@@ -232,7 +266,8 @@ impl Mul for &Number {
             (&Form::Small(p, q), &Form::Small(r, s)) => {
                 Number::fraction(p as i128 * r as i128, q as i128 * s as i128)
             }
-            _ => Number::narrowed(self.widened().mul(&other.widened())),
+            _ => Formula::combine(self, other, Formula::product)
+                .unwrap_or_else(|| Number::narrowed(self.widened().mul(&other.widened()))),
         }
     }
 }
@@ -244,6 +279,7 @@ impl Div for &Number {
         let reciprocal = match &other.0 {
             &Form::Small(p, q) => Number::ratio(q, p),
             Form::Wide(wide) => Number::narrowed(wide.recip()),
+            Form::Formula(formula) => formula.reciprocal(),
         };
         self.mul(&reciprocal)
     }
@@ -253,6 +289,8 @@ impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
         if let (&Form::Small(p, q), &Form::Small(r, s)) = (&self.0, &other.0) {
             (p as i128 * s as i128).cmp(&(r as i128 * q as i128))
+        } else if self.formula().is_some() || other.formula().is_some() {
+            self.formula().cmp(&other.formula())
         } else if self == other {
             Ordering::Equal
         } else if self.radicand() == 0 && other.radicand() == 0 {
@@ -275,6 +313,9 @@ impl PartialOrd for Number {
 /// Prints an expression that the reader takes back: `1/2`, `1/2-1/6*sqrt(3)`.
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(formula) = self.formula() {
+            return formula.fmt(f);
+        }
         let (a, b, r) = self.parts();
         if r == 0 || !a.is_zero() {
             write!(f, "{a}")?;

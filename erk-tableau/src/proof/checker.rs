@@ -90,33 +90,8 @@ impl<'a> Checker<'a> {
         Ok(Self { tableau, forest, budget, tolerance, defects, exact, rounded })
     }
 
-    /// All that these orders need, row sums first and then by order.
     pub fn checks(&self, orders: &Orders) -> Vec<Check> {
-        let sum =
-            |i| Check { subject: Subject::Nodes, order: 1, equation: Equation::Sum(Row::Stage(i)) };
-        let mut checks: Vec<_> = (0..self.tableau.stages()).map(sum).collect();
-        let highest = orders.iter().map(|&(_, order)| order).max().unwrap_or(0);
-        for order in 1..=highest {
-            for &(subject, top) in orders.iter().filter(|&&(_, top)| order <= top) {
-                let equations = self.equations(subject, order).into_iter();
-                // Below the top order, the full form implies the weak one.
-                let needed = equations.filter(|equation| {
-                    !matches!(equation, Equation::Stiff(stiff) if stiff.weak && order < top)
-                });
-                checks.extend(needed.map(|equation| Check { subject, order, equation }));
-            }
-        }
-        checks
-    }
-
-    /// What `order` needs beyond the order below.
-    fn equations(&self, subject: Subject, order: usize) -> Vec<Equation> {
-        let row = subject.row();
-        match subject {
-            _ if subject.is_stiff() => Stiff::of_order(row, order).map(Equation::Stiff).collect(),
-            _ if order == 1 => vec![Equation::Sum(row)],
-            _ => self.forest.of_order(order).map(|tree| Equation::Tree(row, tree)).collect(),
-        }
+        checks(self.tableau, self.forest, orders)
     }
 
     pub fn holds(&mut self, equation: Equation) -> Bounded<bool> {
@@ -186,7 +161,7 @@ impl<'a> Checker<'a> {
     pub fn reached(&mut self, subject: Subject, known: usize) -> Bounded<usize> {
         let sought = subject.sought(self.tableau);
         for order in known + 1..=sought {
-            for equation in self.equations(subject, order) {
+            for equation in equations(self.forest, subject, order) {
                 if !self.holds(equation)? {
                     return Ok(order - 1);
                 }
@@ -205,6 +180,35 @@ impl<'a> Checker<'a> {
             *order = self.reached(*subject, *order)?;
         }
         Ok(Ok(orders))
+    }
+}
+
+/// All that these orders need, row sums first and then by order.
+pub(super) fn checks(tableau: &Tableau, forest: &Forest, orders: &Orders) -> Vec<Check> {
+    let sum =
+        |i| Check { subject: Subject::Nodes, order: 1, equation: Equation::Sum(Row::Stage(i)) };
+    let mut checks: Vec<_> = (0..tableau.stages()).map(sum).collect();
+    let highest = orders.iter().map(|&(_, order)| order).max().unwrap_or(0);
+    for order in 1..=highest {
+        for &(subject, top) in orders.iter().filter(|&&(_, top)| order <= top) {
+            let equations = equations(forest, subject, order).into_iter();
+            // Below the top order, the full form implies the weak one.
+            let needed = equations.filter(
+                |equation| !matches!(equation, Equation::Stiff(stiff) if stiff.weak && order < top),
+            );
+            checks.extend(needed.map(|equation| Check { subject, order, equation }));
+        }
+    }
+    checks
+}
+
+/// What `order` needs beyond the order below.
+fn equations(forest: &Forest, subject: Subject, order: usize) -> Vec<Equation> {
+    let row = subject.row();
+    match subject {
+        _ if subject.is_stiff() => Stiff::of_order(row, order).map(Equation::Stiff).collect(),
+        _ if order == 1 => vec![Equation::Sum(row)],
+        _ => forest.of_order(order).map(|tree| Equation::Tree(row, tree)).collect(),
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! `claims` says what must hold and `checker` decides it, from the `series` over `trees` and from
 //! the `stiff` conditions. If something fails, `refusal` says what, and `hints` looks for why.
+//! A tableau with free names or open entries passes through `symbolic` first.
 
 mod analysis;
 mod arithmetic;
@@ -15,7 +16,9 @@ mod notation;
 mod refusal;
 mod rows;
 mod series;
+mod ssp;
 mod stiff;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 mod trees;
@@ -23,13 +26,18 @@ mod trees;
 use std::collections::BTreeMap;
 
 use crate::{Coefficient, Fault, Number, Stated, Tableau};
-pub use analysis::{principal_error_norm, real_stability_interval};
+pub use analysis::{
+    embedded_error_norm, imaginary_stability_interval, principal_error_norm,
+    real_stability_interval, stability_polynomial,
+};
 use budget::{Bounded, Budget, Exhausted};
 use checker::Checker;
 use claims::Orders;
 pub use claims::{MAX_ORDER, Subject};
 pub use condition::Condition;
+pub use ssp::ssp_coefficient;
 pub use stiff::MAX_STIFF_ORDER;
+pub use symbolic::General;
 
 /// A tableau whose claims hold. Only [`prove`] makes one.
 #[derive(Clone, Debug)]
@@ -38,12 +46,18 @@ pub struct Proof {
     /// That of the weights comes first.
     orders: Orders,
     exact: bool,
+    general: Option<General>,
 }
 
 impl Proof {
     /// The tableau.
     pub fn tableau(&self) -> &Tableau {
         &self.tableau
+    }
+
+    /// What holds for all values of the free names, if the file has any of those or open entries.
+    pub fn general(&self) -> Option<&General> {
+        self.general.as_ref()
     }
 
     /// The order claimed, implied or found. The tableau may reach more.
@@ -104,6 +118,14 @@ impl Proof {
         })
     }
 
+    /// Whether the last stage is the new state of the classical method: "first same as last".
+    pub fn last_stage_is_result(&self) -> bool {
+        let Tableau { a, b, tolerance, .. } = &self.tableau;
+        let last =
+            a[a.len() - 1].iter().map(|entry| entry.value.clone()).chain([Coefficient::default()]);
+        last.zip(b).all(|(a, b)| checker::is_negligible(&(&a - &b.value), tolerance.as_ref()))
+    }
+
     /// Whether b and b̂ have the same sum at every node, so that the pair sees no error when f
     /// depends on t alone.
     pub fn embedded_is_blind(&self) -> bool {
@@ -121,16 +143,30 @@ impl Proof {
 ///
 /// The work is bounded: a tableau whose exact numbers grow too long is refused within seconds.
 pub fn prove(tableau: Tableau) -> Result<Proof, Vec<Fault>> {
-    prove_within(tableau, &Budget::standard()).unwrap_or_else(|Exhausted| {
+    let (general, tableau) = instance(tableau)?;
+    let proof = prove_within(tableau, &Budget::standard()).unwrap_or_else(|Exhausted| {
         let fault = Fault::new("the numbers grow too long for a proof in reasonable time", None);
         Err(vec![fault.with_help(
             "use shorter numbers, or state a `tolerance`, which lets the proof round them",
         )])
-    })
+    })?;
+    Ok(Proof { general, ..proof })
+}
+
+/// The tableau in constants, and what holds of it in general if it has variables.
+fn instance(tableau: Tableau) -> Result<(Option<General>, Tableau), Vec<Fault>> {
+    let Some(symbols) = &tableau.symbols else { return Ok((None, tableau)) };
+    let faults = claims::unprovable(&tableau);
+    if !faults.is_empty() {
+        return Err(faults);
+    }
+    let (general, instance) = symbolic::prove(&tableau, symbols).map_err(|fault| vec![fault])?;
+    Ok((Some(general), instance))
 }
 
 /// Whether a tableau's claims hold, with no search for why not.
 pub(crate) fn holds(tableau: &Tableau) -> bool {
+    let Ok((_, tableau)) = &instance(tableau.clone()) else { return false };
     if !claims::unprovable(tableau).is_empty() {
         return false;
     }
@@ -161,5 +197,5 @@ fn prove_within(tableau: Tableau, budget: &Budget) -> Bounded<Result<Proof, Vec<
         || Checker::with_tolerance(&tableau, None, &forest, budget)
             .and_then(|mut strict| strict.first_failure(&orders))
             .is_ok_and(|failure| failure.is_none());
-    Ok(Ok(Proof { tableau, orders, exact }))
+    Ok(Ok(Proof { tableau, orders, exact, general: None }))
 }

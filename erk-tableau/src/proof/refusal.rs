@@ -8,7 +8,7 @@ use super::hints::{self, Hint};
 use super::notation;
 use super::rows::Row;
 use super::trees::Forest;
-use crate::{Fault, Span};
+use crate::{Fault, Span, Tableau};
 
 /// Of each subject's failures, this many are reported.
 const SHOWN: usize = 4;
@@ -18,12 +18,12 @@ pub(super) fn faults(checker: &mut Checker, first: Check) -> Bounded<Vec<Fault>>
     let hint = hints::find(checker.tableau, checker.forest, first, &Budget::standard());
     match hint.unwrap_or(None) {
         Some(Hint::Cause { span, remedy }) => {
-            let span = span.or_else(|| place(checker, first));
+            let span = span.or_else(|| place(checker.tableau, first));
             let fault = Fault::new(checker.complaint(first)?, span).with_help(remedy);
             Ok(vec![legend(checker, first).into_iter().fold(fault, with_more_help)])
         }
         Some(Hint::Rounding { message, remedy }) => {
-            let fault = Fault::new(message, place(checker, first));
+            let fault = Fault::new(message, place(checker.tableau, first));
             Ok(vec![fault.with_help(remedy)])
         }
         Some(Hint::Advice(advice)) => failures(checker, Some(advice)),
@@ -51,7 +51,7 @@ fn failures(checker: &mut Checker, mut advice: Option<String>) -> Bounded<Vec<Fa
             let legend =
                 legend(checker, check).filter(|&text| explained.replace(text) != Some(text));
             let helps = advice.take().into_iter().chain(summary).chain(legend.map(String::from));
-            let fault = Fault::new(checker.complaint(check)?, place(checker, check));
+            let fault = Fault::new(checker.complaint(check)?, place(checker.tableau, check));
             shown.push(helps.fold(fault, with_more_help));
         }
         faults.extend(shown);
@@ -110,8 +110,7 @@ fn legend(checker: &Checker, check: Check) -> Option<&'static str> {
 }
 
 /// Where to point when no one entry is to blame.
-fn place(checker: &Checker, check: Check) -> Option<Span> {
-    let tableau = checker.tableau;
+pub(super) fn place(tableau: &Tableau, check: Check) -> Option<Span> {
     let claim = check.subject.claim(tableau).and_then(|claim| claim.span.clone());
     match check.equation {
         Equation::Sum(row @ Row::Stage(i)) => tableau.c[i].span.clone().or(row.span(tableau)),

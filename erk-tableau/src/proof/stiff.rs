@@ -61,6 +61,15 @@ impl Stiff {
         needed.map(move |(own, name, form)| Self { row, name, form, weak: own == order })
     }
 
+    /// How many entries of a and b each term multiplies.
+    pub fn depth(&self) -> usize {
+        match self.form {
+            Form::Quadrature(_) => 1,
+            Form::Chain(powers, _) => powers.len() + 1,
+            Form::Bilinear => 3,
+        }
+    }
+
     pub fn name(&self) -> String {
         let at = if self.weak { "(0)" } else { "" };
         match self.form {

@@ -7,6 +7,8 @@ use num_traits::{One, Pow, ToPrimitive, Zero};
 use super::function::{self, Function, Powers};
 use super::limits;
 use crate::Number;
+use crate::number::too_large;
+use crate::tableau::Symbols;
 
 /// A value, or why there is none.
 pub type Outcome<T = Function> = Result<T, String>;
@@ -21,16 +23,19 @@ pub struct Arithmetic {
     radicand: Option<u64>,
     /// Whether a decimal had so many digits that it must be a rounded one.
     pub has_long_decimal: bool,
+    pub symbols: Symbols,
 }
 
 impl Arithmetic {
     pub fn is_exhausted(&self) -> bool {
-        self.work > limits::WORK
+        self.work > limits::WORK || self.symbols.ring.work.is_exhausted()
     }
 
     fn spend(&mut self, work: u64) -> Outcome<()> {
         self.work += work;
-        if self.is_exhausted() {
+        if self.symbols.ring.work.is_exhausted() {
+            return Err(too_large());
+        } else if self.is_exhausted() {
             return Err("the file needs more arithmetic than the limit allows".into());
         }
         Ok(())
@@ -133,6 +138,7 @@ impl Arithmetic {
         if divisor.is_zero() {
             return Err("division by zero: this denominator is 0".into());
         }
+        self.symbols.divisors.extend(divisor.formula().map(|_| divisor.clone()));
         match x.as_number() {
             Some(dividend) => self.checked((dividend / divisor).into()),
             None => self.multiply(x, &(&Number::one() / divisor).into()),
@@ -158,7 +164,8 @@ impl Arithmetic {
 
     /// √(p/q) = √(pq)/q, with the squares taken out of pq.
     pub fn sqrt(&mut self, x: &Function) -> Outcome {
-        let x = rational(x).ok_or("`sqrt` takes a rational number")?;
+        let x =
+            rational(x).ok_or("`sqrt` takes a rational number, with no free name or `?` in it")?;
         if x.numer() < &BigInt::zero() {
             return Err("`sqrt` of a negative number".into());
         }
@@ -181,7 +188,7 @@ impl Arithmetic {
 }
 
 fn rational(x: &Function) -> Option<BigRational> {
-    let (rational, _, radicand) = x.as_number()?.parts();
+    let (rational, _, radicand) = x.as_number().filter(|x| x.formula().is_none())?.parts();
     (radicand == 0).then_some(rational)
 }
 

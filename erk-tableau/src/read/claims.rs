@@ -5,6 +5,7 @@ use super::expression;
 use super::key::{self, Key};
 use super::piece::Piece;
 use super::scope::{Scope, Stop};
+use super::token;
 use crate::{Family, Fault, Stated, Tableau};
 
 fn claim(tableau: &mut Tableau, key: Key) -> &mut Option<Stated<usize>> {
@@ -49,6 +50,15 @@ pub fn read(tableau: &mut Tableau, key: Key, value: Piece) -> Result<String, Fau
             Ok(term.spelling)
         }
         Key::Method => Ok(value.text.into()),
+        Key::Free => {
+            let names: Vec<_> =
+                key::listed(value).map(|name| token::plain_name(name.text)).collect();
+            if names.is_empty() {
+                Err(needs("names, as in `free: p, q`"))
+            } else {
+                Ok(names.join(", "))
+            }
+        }
         Key::Order | Key::EmbeddedOrder | Key::StiffOrder | Key::EmbeddedStiffOrder => {
             let order = value.text.parse().ok().filter(|&order: &usize| order > 0);
             let order = order.ok_or_else(|| needs("a whole number from 1, such as 3"))?;

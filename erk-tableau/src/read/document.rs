@@ -8,6 +8,7 @@ use super::scope::{Scope, Subject};
 use super::slashes::Slashes;
 use super::values::{Definition, Values};
 use super::{claims, decode, difference, indexed, limits, source, tables, token, typed};
+use crate::number::too_large;
 use crate::{Family, Fault, Number, Tableau};
 
 /// A file, as far as `format` must keep it.
@@ -142,6 +143,12 @@ impl Document {
             tableau.tolerance.get_or_insert(Number::ratio(1, 1_000_000_000_000));
         }
         tableau.tolerance.take_if(|tolerance| tolerance.is_zero());
+        let symbols = std::mem::take(&mut scope.arithmetic.symbols);
+        if symbols.ring.work.is_exhausted() {
+            return Err(Fault::new(too_large(), None));
+        }
+        tableau.symbols =
+            Some(symbols).filter(|symbols| symbols.values.len() + symbols.open.len() > 0);
         if let Some(sign) = difference::sign(body, &entries, tableau)? {
             difference::add_weights(tableau, &mut self.definitions, &sign);
         }

@@ -1,6 +1,7 @@
 //! The keys of a file, and how a mistyped one is told from a title.
 
 use super::piece::{Piece, is_filler, is_minus, is_space};
+use super::token;
 use crate::{Family, Fault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,7 @@ pub enum Key {
     EmbeddedStiffOrder,
     Tolerance,
     Method,
+    Free,
 }
 
 impl Key {
@@ -28,6 +30,7 @@ impl Key {
             Self::EmbeddedStiffOrder => "embedded-stiff-order",
             Self::Tolerance => "tolerance",
             Self::Method => "method",
+            Self::Free => "free",
         }
     }
 }
@@ -99,12 +102,28 @@ pub fn recognise(line: Piece) -> Option<Result<(Key, Piece), Fault>> {
     is_key.then(|| Err(fault.with_help(help)))
 }
 
+/// The names of a line `free: p, q`.
+pub fn free(line: Piece) -> Option<Piece> {
+    let (name, value) = line.split_once(|c| matches!(c, ':' | '='))?;
+    name.trim().text.eq_ignore_ascii_case(Key::Free.name()).then(|| value.trim())
+}
+
+/// The words of a list, without the commas between them.
+pub fn listed(list: Piece) -> impl Iterator<Item = Piece> {
+    let mut rest = list;
+    std::iter::from_fn(move || {
+        let (_, word) = token::first(rest.trim_start_by(is_filler));
+        rest = rest.from(word.end() - rest.start);
+        (!word.is_empty()).then_some(word)
+    })
+}
+
 /// The key and value of a line such as `order: 3`, in a file whose other lines may be anything.
 pub fn among_others(line: Piece) -> Option<(Key, Piece)> {
     let (name, value) = line.split_once(|c| c == ':')?;
     let value = value.trim();
-    if name.text == Key::Method.name() {
-        return Some((Key::Method, value));
+    if let Some(key) = [Key::Method, Key::Free].into_iter().find(|key| key.name() == name.text) {
+        return Some((key, value));
     }
     let is_plain = line.text.starts_with(char::is_alphabetic) && !value.text.ends_with(is_filler);
     recognise(line.trim()).filter(|_| is_plain)?.ok()

@@ -20,6 +20,8 @@ pub const PHI: usize = 6;
 pub const NAMES: usize = 1000;
 /// The arithmetic of a whole file, in about the bits that its operations touch.
 pub const WORK: u64 = 6_000_000;
+/// The open entries of a file.
+pub const OPEN: usize = 256;
 /// The faults after which reading stops.
 pub const FAULTS: usize = 20;
 /// The faults reported at once.

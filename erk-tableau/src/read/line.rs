@@ -27,6 +27,8 @@ impl<'a> Statements<'a> {
     pub fn new(content: &'a str, text: &str, faults: &mut Vec<Fault>) -> Self {
         let mut all = Self::default();
         let mut ruled = false;
+        let lets = Piece::whole(content).lines().filter_map(|line| definition(line.trim())?.ok());
+        let lets: BTreeSet<_> = lets.map(|(name, _)| name.text).collect();
         let mut lines = Piece::whole(content).lines().peekable();
         while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
             let mut bare = unquoted(line.trim().trim_end_by(is_filler));
@@ -47,6 +49,10 @@ impl<'a> Statements<'a> {
                 definition.map_or_else(|fault| faults.push(fault), |name| all.define(name));
             } else if all.is_row(bare) {
                 all.rows.push(Line { piece: line, ruled: std::mem::take(&mut ruled) });
+            } else if let Some(names) =
+                key::free(bare).filter(|&names| is_free_key(bare, names, &lets))
+            {
+                all.keys.push((Key::Free, names));
             } else if let Some(key) = key::recognise(bare) {
                 key.map_or_else(|fault| faults.push(fault), |key| all.keys.push(key));
             } else if !all.rows.is_empty() && !all.is_caption(bare) {
@@ -121,6 +127,12 @@ impl<'a> Statements<'a> {
         let node = first.split_once(|c| is_bar(c) || c == '&').map_or(first, |(node, _)| node);
         !is_heading && !token::has_prose(node.text) && !line.text.contains([':', '='])
     }
+}
+
+/// Whether `Free: …` lists names, and is not the title that it would otherwise be.
+fn is_free_key(line: Piece, names: Piece, lets: &BTreeSet<&str>) -> bool {
+    key::recognise(line).is_some()
+        || !names.is_empty() && key::listed(names).all(|name| lets.contains(name.text))
 }
 
 /// A spreadsheet quotes a title that holds its separator.

@@ -29,6 +29,7 @@ mod piece;
 mod scope;
 mod slashes;
 mod source;
+mod symbols;
 mod tables;
 mod target;
 mod token;

@@ -1,6 +1,7 @@
 //! What an expression may refer to: the file's names and its entries.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use super::arithmetic::Arithmetic;
 use super::body::Place;
@@ -13,6 +14,16 @@ pub enum Subject {
     Key(&'static str),
     Name(String),
     Entry(Place),
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(key) => key.fmt(f),
+            Self::Name(name) => name.fmt(f),
+            Self::Entry(place) => place.fmt(f),
+        }
+    }
 }
 
 /// How far a definition has been evaluated.
@@ -48,6 +59,8 @@ pub struct Scope {
     pub is_from_zero: bool,
     /// Whether the file's A or L is −M, as in u′ + Au = g. Its first φ with either decides.
     pub is_reversed: Option<bool>,
+    /// The number of the first `?` in the text that is being evaluated, if it may have any.
+    pub first_open: Option<usize>,
     pub arithmetic: Arithmetic,
 }
 

@@ -11,6 +11,8 @@ pub enum Kind {
     Name,
     /// φ_k, or with a stage's number i, φ_{k,i}.
     Phi(usize, Option<usize>),
+    /// `?`, an open entry.
+    Query,
     /// MATLAB's `[]`, which is zero.
     Nothing,
     Sqrt,
@@ -41,6 +43,7 @@ pub fn first(text: Piece) -> (Kind, Piece) {
         '*' if text.text.starts_with("**") => return (Kind::Caret, text.before(2)),
         '/' if text.text.starts_with("//") => return (Kind::Slash, text.before(2)),
         '[' if text.text.starts_with("[]") => return (Kind::Nothing, text.before(2)),
+        '?' => Kind::Query,
         '+' => Kind::Plus,
         '^' => Kind::Caret,
         '√' => Kind::Sqrt,

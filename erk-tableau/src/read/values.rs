@@ -8,6 +8,7 @@ use super::body::{Body, Place, Scale};
 use super::expression::{self, Term};
 use super::piece::Piece;
 use super::scope::{Scope, State, Stop, Subject};
+use super::symbols::Variables;
 use super::token::{self, Kind};
 use super::{key, limits};
 use crate::{Fault, Span, Stated};
@@ -32,6 +33,7 @@ pub struct Values<'a> {
     pub scope: Scope,
     pub definitions: Vec<Definition>,
     texts: BTreeMap<Subject, Text<'a>>,
+    variables: Variables,
     faults: &'a mut Vec<Fault>,
 }
 
@@ -42,7 +44,8 @@ impl<'a> Values<'a> {
         scope: Scope,
         faults: &'a mut Vec<Fault>,
     ) -> Self {
-        let mut values = Self { scope, definitions: Vec::new(), texts: BTreeMap::new(), faults };
+        let (texts, variables) = Default::default();
+        let mut values = Self { scope, definitions: Vec::new(), texts, variables, faults };
         let mut subjects = values.declare_names(&body.names, overrides);
         values.check_overrides(overrides);
         for &(place, piece) in &body.entries {
@@ -51,7 +54,14 @@ impl<'a> Values<'a> {
             values.texts.insert(Subject::Entry(place), text);
             subjects.push(Subject::Entry(place));
         }
-        subjects.into_iter().for_each(|subject| values.demand(subject));
+        let texts = values.texts.iter().map(|(subject, text)| (subject, text.piece));
+        match Variables::declare(body, texts, &mut values.scope) {
+            Ok(variables) => {
+                values.variables = variables;
+                subjects.into_iter().for_each(|subject| values.demand(subject));
+            }
+            Err(fault) => values.faults.push(fault),
+        }
         values
     }
 
@@ -76,6 +86,12 @@ impl<'a> Values<'a> {
                 self.faults.push(name.fault(format!("{} is defined twice", name.quoted())));
             } else {
                 let other = overrides.iter().find(|(other, _)| *other == plain);
+                if other.is_some_and(|(_, text)| text.contains('?')) {
+                    self.faults.push(
+                        name.fault(format!("the override of {} cannot be `?`", name.quoted())),
+                    );
+                }
+                let other = other.filter(|(_, text)| !text.contains('?'));
                 let piece = other.map_or(value, |(_, text)| Piece::whole(text).trim());
                 let text = Text { piece, scale: None, overridden: other.map(|_| name) };
                 self.texts.insert(subject.clone(), text);
@@ -112,15 +128,29 @@ impl<'a> Values<'a> {
                 continue;
             }
             let text = self.texts[&subject];
+            self.scope.first_open =
+                self.variables.first_open.get(&subject).copied().filter(|_| text.scale.is_none());
+            let divisors = self.scope.arithmetic.symbols.divisors.len();
             let outcome = match self.faults.len() < limits::FAULTS {
                 true => expression::evaluate(&mut self.scope, text.piece, text.scale),
                 false => Err(Stop::Reported),
             };
             let state = match outcome {
                 Ok(Term { value, spelling, .. }) => {
-                    let span = text.overridden.unwrap_or(text.piece).span();
-                    self.definitions.push(Definition { subject: subject.clone(), spelling, span });
-                    State::Known(value)
+                    let at = text.overridden.unwrap_or(text.piece);
+                    self.definitions.push(Definition {
+                        subject: subject.clone(),
+                        spelling,
+                        span: at.span(),
+                    });
+                    // What a free name's own value divides by excludes nothing.
+                    if self.variables.free.contains_key(&subject) {
+                        self.scope.arithmetic.symbols.divisors.truncate(divisors);
+                    }
+                    match self.variables.stand_in(&subject, value, at, &mut self.scope) {
+                        Ok(value) => State::Known(value),
+                        Err(fault) => self.fail(text, fault),
+                    }
                 }
                 Err(Stop::Needs(other, _)) if !waiting.contains(&other) => {
                     waiting.push(other);

@@ -217,6 +217,7 @@ fn finds_any_one_wrong_entry() {
     let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     let (mut tried, mut certain) = (0, 0);
     for (name, text) in catalogue() {
+        let text = without("free", &text);
         let tableau = read(&text, &[]).unwrap();
         let nodes = tableau.c.iter().enumerate();
         let nodes =

@@ -6,6 +6,7 @@ mod generator;
 mod hints;
 mod orders;
 mod refusals;
+mod symbolic;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -10,6 +10,7 @@ use super::limits;
 use super::piece::{Piece, is_minus};
 use super::scope::{Scope, State, Stop};
 use super::token::{self, Kind};
+use crate::number::Variable;
 use crate::{Fault, Number};
 
 /// An expression.
@@ -220,6 +221,16 @@ impl<'a> Parser<'a> {
             }
             Kind::Name => self.name(),
             Kind::Phi(k, stage) => self.phi(k, stage),
+            Kind::Query => {
+                let first = self.scope.first_open.ok_or_else(|| self.unexpected())?;
+                let earlier = self.text.text[..start - self.text.start].matches('?').count();
+                let value = Number::variable(
+                    Variable::Open(first + earlier),
+                    &self.scope.arithmetic.symbols.ring,
+                );
+                self.advance();
+                self.term(start, Ok(value.into()), "?".into(), Binding::Atom)
+            }
             Kind::Nothing => {
                 self.advance();
                 self.term(start, Ok(Function::default()), "0".into(), Binding::Atom)

@@ -1,0 +1,3 @@
+erk::erk_method!("tab/false_family.tab");
+
+fn main() {}

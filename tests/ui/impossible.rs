@@ -1,0 +1,3 @@
+erk::erk_method!("tab/impossible.tab");
+
+fn main() {}

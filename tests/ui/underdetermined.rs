@@ -1,0 +1,3 @@
+erk::erk_method!("tab/underdetermined.tab");
+
+fn main() {}
