@@ -105,6 +105,30 @@ fn a_step_allocates_nothing() {
     });
 }
 
+#[cfg(feature = "spectral")]
+#[test]
+fn nor_does_a_step_on_a_grid() {
+    use erk::spectral::{Boundary, Grid};
+
+    let grid = Grid::<f64, 2>::new([12, 10], [1.0; 2]).unwrap().dealiased();
+    let grid = grid.with_boundaries([Boundary::Periodic, Boundary::Dirichlet]).unwrap();
+    let mut fields = grid.fields::<2>();
+    let m = fields.block_operator(|[kx, ky]| [[0.0, 1.0], [-kx * kx - ky * ky, 0.0]]).unwrap();
+    let f = fields
+        .term()
+        .linear(|[_, ky], [u, v]| [u, v, erk::Complex::I * ky * u])
+        .pointwise(|_, _, [u, v, uy]| [u * uy, v])
+        .linear(|[kx, _], [a, b]| [a, a + b / (1.0 + kx * kx)])
+        .pointwise(|_, _, [a, b]| [a, -b]);
+    let y0 = fields.coefficients(|[_, y]| [y * (1.0 - y), 0.0]);
+    let mut problem = Problem::new(m, f.build().unwrap());
+    let mut stepper = problem.stepper(etd::Krogstad, &y0, (0.0, 1.0), Steps::fixed(0.01)).unwrap();
+    stepper.step().unwrap();
+    let before = ALLOCATIONS.get();
+    (0..5).for_each(|_| assert!(stepper.step().unwrap()));
+    assert_eq!(ALLOCATIONS.get(), before);
+}
+
 #[cfg(feature = "load")]
 #[test]
 fn nor_does_an_interpreted_step() {

@@ -10,7 +10,7 @@ from periodic import problem
 
 
 def steps(data: Data) -> Job:
-    periodic = problem(data, np.fft)
+    periodic = problem(data, np)
     solver, h = ETD4(periodic.symbol, periodic.f), data.end / data.steps
     solver.step(periodic.initial, h)
 

@@ -106,7 +106,7 @@ thread_local! {
 
 /// Says why an f of ours has filled its output with NaN. Being a plain closure, which users may
 /// wrap in their own, it has no other way to the driver.
-#[allow(dead_code, reason = "only some features have such an f")]
+#[cfg(feature = "spectral")]
 pub(crate) fn complain(error: Error) {
     COMPLAINT.set(Some(error));
 }

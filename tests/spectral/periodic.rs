@@ -124,12 +124,36 @@ fn an_unstable_real_field_grows_no_imaginary_part() {
 
 #[test]
 fn an_f_from_another_grid_fails_the_solve() {
-    let [mut coarse, fine] = [8, 16].map(|n| Grid::<f64, 1>::new([n], [1.0]).unwrap());
+    let [mut coarse, mut fine] = [8, 16].map(|n| Grid::<f64, 1>::new([n], [1.0]).unwrap());
     let y0 = coarse.coefficients(|[x]| x);
     let mut mixed = Problem::new(coarse.operator(|_| 0.0).unwrap(), fine.nonlinearity(|_, _, u| u));
     let error = mixed.solve(Krogstad, &y0, (0.0, 1.0), Steps::fixed(0.5)).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::NotFinite);
-    assert!(error.to_string().starts_with("f is not finite at t = 0"), "{error}");
+    let names_both = |error: erk::Error| {
+        assert_eq!(error.kind(), ErrorKind::InvalidOperator);
+        assert!(
+            error.to_string().contains("has 9 coefficients, but was given a slice of 5"),
+            "{error}"
+        );
+    };
+    names_both(error);
+
+    // The same from a plain transform whose error f ignores.
+    let mut careless = Problem::new(coarse.operator(|_| 0.0).unwrap(), |_, _, out| {
+        fine.forward(&[0.0; 16], out).ok();
+    });
+    names_both(careless.solve(Krogstad, &y0, (0.0, 1.0), Steps::adaptive(1e-6, 1e-6)).unwrap_err());
+}
+
+#[test]
+fn a_restart_with_fixed_steps_gives_the_same_bits() {
+    let mut grid = Grid::<f64, 2>::new([12, 10], [TAU; 2]).unwrap();
+    let y0 = grid.coefficients(|[x, y]| (x + y.sin()).cos());
+    let run = |y0: &[C], span| {
+        let m = grid.operator(|[kx, ky]| -0.1 * (kx * kx + ky * ky)).unwrap();
+        let mut problem = Problem::new(m, grid.nonlinearity(|t, _, u| t.sin() - u * u * u));
+        problem.solve(Krogstad, y0, span, Steps::fixed(0.125)).unwrap().final_state().to_vec()
+    };
+    assert_eq!(run(&run(&y0, (0.0, 1.375)), (1.375, 3.0)), run(&y0, (0.0, 3.0)));
 }
 
 #[test]

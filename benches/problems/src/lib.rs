@@ -3,6 +3,7 @@
 
 mod allen_cahn;
 mod compressed;
+pub mod coupled;
 mod lines;
 mod long;
 mod nls;

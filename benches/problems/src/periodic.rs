@@ -88,37 +88,37 @@ impl Periodic {
 
     fn initial_modes(&self) -> Vec<Complex64> {
         let mut modes: Vec<Complex64> = self.initial.iter().map(Complex64::from).collect();
-        self.transform(&mut FftPlanner::new(), FftDirection::Forward, &mut modes);
+        transform(&mut FftPlanner::new(), self.n, FftDirection::Forward, &mut modes);
         modes
     }
 
     fn values(&self, mut modes: Vec<Complex64>) -> Vec<f64> {
-        self.transform(&mut FftPlanner::new(), FftDirection::Inverse, &mut modes);
+        transform(&mut FftPlanner::new(), self.n, FftDirection::Inverse, &mut modes);
         modes.iter().map(|u| u.re).collect()
     }
 
     fn f(&self, planner: &mut FftPlanner<f64>, modes: &mut [Complex64]) {
-        self.transform(planner, FftDirection::Inverse, modes);
+        transform(planner, self.n, FftDirection::Inverse, modes);
         modes.iter_mut().for_each(|u| *u = u.re.powi(self.power).into());
-        self.transform(planner, FftDirection::Forward, modes);
+        transform(planner, self.n, FftDirection::Forward, modes);
         modes.iter_mut().zip(&self.factor).for_each(|(u, factor)| *u *= factor);
     }
+}
 
-    /// In two dimensions it leaves the modes transposed, which a symmetric symbol does not notice.
-    fn transform(
-        &self,
-        planner: &mut FftPlanner<f64>,
-        direction: FftDirection,
-        u: &mut [Complex64],
-    ) {
-        let (n, size, fft) = (self.n, u.len(), planner.plan_fft(self.n, direction));
+/// In two dimensions it leaves the modes transposed.
+pub(crate) fn transform(
+    planner: &mut FftPlanner<f64>,
+    n: usize,
+    direction: FftDirection,
+    u: &mut [Complex64],
+) {
+    let (size, fft) = (u.len(), planner.plan_fft(n, direction));
+    fft.process(u);
+    if size > n {
+        (0..n).for_each(|i| (0..i).for_each(|j| u.swap(i * n + j, j * n + i)));
         fft.process(u);
-        if size > n {
-            (0..n).for_each(|i| (0..i).for_each(|j| u.swap(i * n + j, j * n + i)));
-            fft.process(u);
-        }
-        if direction == FftDirection::Forward {
-            u.iter_mut().for_each(|u| *u /= size as f64);
-        }
+    }
+    if direction == FftDirection::Forward {
+        u.iter_mut().for_each(|u| *u /= size as f64);
     }
 }

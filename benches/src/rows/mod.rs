@@ -5,6 +5,7 @@ mod allen_cahn;
 mod cold_build;
 mod expansion;
 mod exponential;
+mod fields;
 mod loaded;
 mod nls;
 mod periodic;
@@ -41,6 +42,9 @@ pub const ROWS: &[(&str, Row)] = &[
     ("nls-fft", nls::fourier),
     ("ks", periodic::ks),
     ("spectral-2d", periodic::allen_cahn),
+    ("gray-scott", fields::gray_scott),
+    ("navier-stokes", fields::navier_stokes),
+    ("blocks", fields::blocks),
     ("sparse-action", sparse::action),
     ("sparse-2d", sparse::solve),
     ("parabolic-200", stiff::parabolic::<200>),

@@ -4,25 +4,29 @@
 //! of one entry in every block. Planes of zeros are left out, and in a wave most entries are all
 //! real or all imaginary.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use num_traits::Float;
+use pulp::{Simd, WithSimd};
 
 use super::buffer::Buffer;
-use super::isa::vectorised;
+use super::diagonal::{flush, join_parts};
+use super::isa::Isa;
 use super::prefetch::prefetch;
 use super::threads;
-use crate::scalar::{Real, Scalar, real};
+use crate::scalar::{Element, Real, Scalar, real};
 use crate::term::{I, PerTerm, Term};
 
-/// The blocks in a tile.
-const TILE: usize = 32;
+/// The blocks in a tile: a [`Run`] of the widest registers.
+const TILE: usize = 64;
 /// The blocks that a thread takes at a time.
-const JOB: usize = 64 * TILE;
-/// How many tiles early operands are asked for.
-const AHEAD: usize = 2;
+const JOB: usize = 32 * TILE;
 
-/// One real number for each block of a tile.
+/// One real number for each block of a tile. Under a complex state the even places have the first
+/// half of the blocks and the odd places the second, so that one shuffle takes the parts apart.
 type Tile<R> = [R; TILE];
+
+/// The registers that hold a sum while its terms go by.
+type Run<T, S> = [<T as Element>::Lanes<S>; 4];
 
 /// Where the blocks' components are in a state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +68,7 @@ impl<R: Real> Blocks<R> {
         let (parts, reals) = (parts::<T>(), |b| cast_slice::<T, R>(block(b)));
         let mut used = vec![false; rows * rows * parts];
         for b in 0..count {
-            used.iter_mut().zip(reals(b)).for_each(|(used, &x)| *used |= !flush(x).is_zero());
+            used.iter_mut().zip(reals(b)).for_each(|(used, &x)| *used |= !normal(x).is_zero());
         }
         let places: Vec<_> = (0..used.len()).filter(|&place| used[place]).collect();
 
@@ -81,7 +85,8 @@ impl<R: Real> Blocks<R> {
         let tiles: &mut [Tile<R>] = planes.as_chunks_mut().0;
         for b in 0..count {
             let (tiles, reals) = (&mut tiles[b / TILE * places.len()..], reals(b));
-            tiles.iter_mut().zip(&places).for_each(|(tile, &at)| tile[b % TILE] = flush(reals[at]));
+            let place = if T::COMPLEX { 2 * b % TILE + 2 * b / TILE % 2 } else { b % TILE };
+            tiles.iter_mut().zip(&places).for_each(|(tile, &at)| tile[place] = normal(reals[at]));
         }
         Self { products, planes, plane_count: places.len() }
     }
@@ -93,21 +98,42 @@ impl<R: Real> Blocks<R> {
 
     /// sums += the blocks of tile number `tile` times the `operands`.
     #[inline(always)]
-    fn add_product(&self, tile: usize, operands: &[Tile<R>], sums: &mut [Tile<R>]) {
+    fn add_product<S: Simd>(
+        &self,
+        simd: S,
+        tile: usize,
+        operands: &[Tile<R>],
+        sums: &mut [Tile<R>],
+    ) {
         let all: &[Tile<R>] = self.planes.as_chunks().0;
         let planes = &all[tile * self.plane_count..][..self.plane_count];
-        prefetch(all, (tile + AHEAD) * self.plane_count, self.plane_count);
+        let len = size_of::<Run<R, S>>() / size_of::<R>();
         for (out, products) in sums.iter_mut().zip(&self.products) {
-            let mut sum = *out;
-            for &Product { plane, operand, negated } in products {
-                let (a, x) = (&planes[plane], &operands[operand]);
-                if negated {
-                    (0..TILE).for_each(|b| sum[b] -= a[b] * x[b]);
-                } else {
-                    (0..TILE).for_each(|b| sum[b] += a[b] * x[b]);
+            for run in 0..TILE / len {
+                let at = run * len;
+                let mut sum: Run<R, S> = read(out, at);
+                for &Product { plane, operand, negated } in products {
+                    let a: Run<R, S> = read(&planes[plane], at);
+                    let x: Run<R, S> = read(&operands[operand], at);
+                    prefetch(&planes[plane], 2 * self.plane_count * TILE + at, len);
+                    if negated {
+                        let minus = (-R::one()).splat(simd);
+                        for i in 0..sum.len() {
+                            sum[i] = R::lanes_mul_add(
+                                simd,
+                                R::lanes_mul(simd, minus, a[i]),
+                                x[i],
+                                sum[i],
+                            );
+                        }
+                    } else {
+                        for i in 0..sum.len() {
+                            sum[i] = R::lanes_mul_add(simd, a[i], x[i], sum[i]);
+                        }
+                    }
                 }
+                write(out, at, sum);
             }
-            *out = sum;
         }
     }
 }
@@ -117,14 +143,93 @@ const fn parts<T: Scalar>() -> usize {
     if T::COMPLEX { 2 } else { 1 }
 }
 
-/// Zero for a subnormal number, which would slow every step; see [`Diagonals`](super::Diagonals).
-#[inline(always)]
-fn flush<R: Real>(x: R) -> R {
+/// Zero for a subnormal entry, which would slow every step.
+fn normal<R: Real>(x: R) -> R {
     if <R as Float>::abs(x) < R::min_positive_value() { R::zero() } else { x }
 }
 
+#[inline(always)]
+fn read<R: Real, Registers: Pod>(from: &[R], at: usize) -> Registers {
+    pod_read_unaligned(cast_slice(&from[at..][..size_of::<Registers>() / size_of::<R>()]))
+}
+
+#[inline(always)]
+fn write<R: Real, Registers: Pod>(to: &mut [R], at: usize, registers: Registers) {
+    let to = &mut to[at..][..size_of::<Registers>() / size_of::<R>()];
+    cast_slice_mut(to).copy_from_slice(bytes_of(&registers));
+}
+
+/// Turns two runs of complex numbers into their real and their imaginary parts, or back.
+#[inline(always)]
+fn exchange<T: Scalar, S: Simd>(simd: S, runs: &mut [Run<T, S>; 2]) {
+    if const { T::COMPLEX } {
+        for i in 0..runs[0].len() {
+            let (a, b) = (runs[0][i], runs[1][i]);
+            runs[0][i] = join_parts::<T, S>(simd, a, b, 0);
+            runs[1][i] = join_parts::<T, S>(simd, b, a, 1);
+        }
+    }
+}
+
+/// A function's number, a weight, and the real numbers of a vector.
+type Operand<'a, R> = (usize, R, &'a [R]);
+
+/// `to` = Σ weight·v over the `terms`, part by part. Component i is `at` + i·`pitch` into each v.
+/// Like the planes, each is asked for two tiles early.
+#[allow(clippy::needless_range_loop, reason = "the count must be a constant")]
+#[inline(always)]
+fn load<T: Scalar, S: Simd>(
+    simd: S,
+    terms: &[Operand<'_, T::Real>],
+    [at, pitch]: [usize; 2],
+    to: &mut [Tile<T::Real>],
+) {
+    let len = size_of::<Run<T, S>>() / size_of::<T::Real>();
+    for (i, to) in to.chunks_exact_mut(parts::<T>()).enumerate() {
+        for run in 0..TILE / len {
+            let mut sums: [Run<T, S>; 2] = Zeroable::zeroed();
+            for &(_, weight, v) in terms {
+                let (weight, v) = (weight.splat(simd), &v[at + i * pitch..][..TILE * parts::<T>()]);
+                for half in 0..parts::<T>() {
+                    prefetch(v, (2 * parts::<T>() + half) * TILE + run * len, len);
+                    let v: Run<T, S> = read(v, half * TILE + run * len);
+                    for (sum, &v) in cast_slice_mut(&mut sums[half]).iter_mut().zip(cast_slice(&v))
+                    {
+                        *sum = T::Real::lanes_mul_add(simd, weight, v, *sum);
+                    }
+                }
+            }
+            exchange::<T, S>(simd, &mut sums);
+            for part in 0..parts::<T>() {
+                write(&mut to[part], run * len, sums[part]);
+            }
+        }
+    }
+}
+
+/// Writes one component of a tile's blocks from its parts, with zero below the normal numbers.
+#[allow(clippy::needless_range_loop, reason = "the count must be a constant")]
+#[inline(always)]
+fn store<T: Scalar, S: Simd>(simd: S, from: &[Tile<T::Real>], to: &mut [T]) {
+    let (len, to) =
+        (size_of::<Run<T, S>>() / size_of::<T::Real>(), cast_slice_mut(&mut to[..TILE]));
+    for run in 0..TILE / len {
+        let mut runs: [Run<T, S>; 2] = Zeroable::zeroed();
+        for part in 0..parts::<T>() {
+            runs[part] = read(&from[part], run * len);
+            for lanes in cast_slice_mut(&mut runs[part]) {
+                *lanes = flush::<T::Real, S>(simd, *lanes);
+            }
+        }
+        exchange::<T, S>(simd, &mut runs);
+        for half in 0..parts::<T>() {
+            write::<T::Real, _>(to, half * TILE + run * len, runs[half]);
+        }
+    }
+}
+
 impl Arrangement {
-    /// out = Σ weight·table·v. It adds to the work `spaces` until each thread has one.
+    /// out = Σ weight·table·v. It enlarges the work `spaces` until each thread has one that fits.
     pub fn apply<T: Scalar>(
         self,
         spaces: &mut Vec<Buffer<T::Real>>,
@@ -134,105 +239,102 @@ impl Arrangement {
     ) {
         let streams = 1 + terms.len() * self.rows;
         let threads = threads::for_cost(threads::pass(streams * size_of_val(out)));
+        let room = (2 + terms.len()) * self.rows * parts::<T>() * TILE;
+        spaces.retain(|space| space.len() >= room);
         while spaces.len() < threads {
-            spaces.push(Buffer::new(2 * self.rows * parts::<T>() * TILE));
+            spaces.push(Buffer::new(room));
         }
-        // A job writes one run of the state, or one in each component.
-        let (run, piece) = match self.by_component {
+        let terms: PerTerm<_> = (terms.iter())
+            .map(|&(function, weight, v)| (function, real::<T>(weight), v.padded()))
+            .collect();
+        // A job writes one stretch of the state, or one in each component.
+        let (whole, piece) = match self.by_component {
             true => (self.count, JOB),
             false => (out.len(), JOB * self.rows),
         };
-        let mut runs: PerTerm<_> = out.chunks_mut(run).map(|run| run.chunks_mut(piece)).collect();
+        let mut pieces: PerTerm<_> =
+            out.chunks_mut(whole).map(|all| all.chunks_mut(piece)).collect();
         let jobs = (0..self.count).step_by(JOB).map(|first| {
-            (first, runs.iter_mut().filter_map(Iterator::next).collect::<PerTerm<_>>())
+            (first, pieces.iter_mut().filter_map(Iterator::next).collect::<PerTerm<_>>())
         });
         threads::share(&mut spaces[..threads], jobs, |space, (first, mut out)| {
-            let (operands, sums) = space.as_chunks_mut().0.split_at_mut(self.rows * parts::<T>());
-            vectorised(
-                #[inline(always)]
-                || {
-                    for start in (first..self.count.min(first + JOB)).step_by(TILE) {
-                        self.tile(tables, terms, start, operands, sums);
-                        self.store(sums, start - first, &mut out);
-                    }
-                },
-            );
+            let (terms, out) = (&terms[..], &mut out[..]);
+            Isa::best().run(Job { arrangement: self, tables, terms, first, space, out });
         });
     }
 
-    /// The `sums` for the tile of the blocks from `start` on.
-    #[inline(always)]
-    fn tile<T: Scalar>(
-        self,
-        tables: &[Blocks<T::Real>],
-        terms: &[Term<'_, Buffer<T>>],
-        start: usize,
-        operands: &mut [Tile<T::Real>],
-        sums: &mut [Tile<T::Real>],
-    ) {
-        let (applied, plain) = terms.split_at(terms.partition_point(|term| term.0 != I));
-        self.load(plain, start, sums);
-        for group in applied.chunk_by(|a, b| a.0 == b.0) {
-            self.load(group, start, operands);
-            tables[group[0].0].add_product(start / TILE, operands, sums);
-        }
+    /// Where component `i` of block `b` is.
+    fn index(self, b: usize, i: usize) -> usize {
+        if self.by_component { i * self.count + b } else { b * self.rows + i }
     }
 
-    /// `to` = Σ weight·v over the `terms`, part by part, for the blocks from `start` on.
-    #[inline(always)]
-    fn load<T: Scalar>(
+    /// Copies the blocks from `start` on, term by term, to `room` as states of one tile each.
+    #[inline(never)]
+    fn gather<'a, T: Scalar>(
         self,
-        terms: &[Term<'_, Buffer<T>>],
+        terms: &[Operand<'_, T::Real>],
         start: usize,
-        to: &mut [Tile<T::Real>],
+        room: &'a mut [T::Real],
+        list: &mut PerTerm<Operand<'a, T::Real>>,
     ) {
-        let (parts, len) = (parts::<T>(), TILE.min(self.count - start));
-        for (i, to) in to.chunks_exact_mut(parts).enumerate() {
-            let mut sum = [T::zero(); TILE];
-            for &(_, weight, v) in terms {
-                let weight = real::<T>(weight);
-                if self.by_component && len == TILE {
-                    prefetch(v, i * self.count + start + AHEAD * TILE, TILE);
-                    let v: &[T::Real] = cast_slice(&v[i * self.count + start..][..TILE]);
-                    let sum: &mut [T::Real] = cast_slice_mut(&mut sum);
-                    (0..TILE * parts).for_each(|at| sum[at] += weight * v[at]);
-                } else {
-                    // Apart, so that `sum` can stay in registers.
-                    let mut tile = [T::zero(); TILE];
-                    for (b, x) in (start..).zip(&mut tile[..len]) {
-                        *x = v[if self.by_component {
-                            i * self.count + b
-                        } else {
-                            b * self.rows + i
-                        }];
-                    }
-                    (0..TILE).for_each(|b| sum[b] += tile[b].times(weight));
-                }
+        let rooms = room.chunks_mut(self.rows * parts::<T>() * TILE);
+        for (&(function, weight, v), room) in terms.iter().zip(rooms) {
+            let v: &[T] = cast_slice(v);
+            for (i, tile) in cast_slice_mut::<_, T>(room).chunks_mut(TILE).enumerate() {
+                (start..self.count).zip(tile).for_each(|(b, x)| *x = v[self.index(b, i)]);
             }
-            let sum: &[T::Real] = cast_slice(&sum);
-            for (part, to) in to.iter_mut().enumerate() {
-                (0..TILE).for_each(|b| to[b] = sum[b * parts + part]);
-            }
+            list.push((function, weight, room));
         }
     }
+}
 
-    /// Writes the `sums` to a job's pieces of the state, from its block `start` on.
+/// The stage for the blocks from `first` on.
+struct Job<'a, 'b, T: Scalar> {
+    arrangement: Arrangement,
+    tables: &'a [Blocks<T::Real>],
+    terms: &'a [Operand<'a, T::Real>],
+    first: usize,
+    space: &'a mut [T::Real],
+    out: &'a mut [&'b mut [T]],
+}
+
+impl<T: Scalar> WithSimd for Job<'_, '_, T> {
+    type Output = ();
+
     #[inline(always)]
-    fn store<T: Scalar>(self, sums: &[Tile<T::Real>], start: usize, out: &mut [&mut [T]]) {
-        let parts = parts::<T>();
-        for (i, sums) in sums.chunks_exact(parts).enumerate() {
-            let mut tile = [T::zero(); TILE];
-            let reals: &mut [T::Real] = cast_slice_mut(&mut tile);
-            for (part, sum) in sums.iter().enumerate() {
-                (0..TILE).for_each(|b| reals[b * parts + part] = flush(sum[b]));
-            }
-            if !self.by_component {
-                let places = out[0][start * self.rows + i..].iter_mut().step_by(self.rows);
-                places.zip(tile).for_each(|(to, x)| *to = x);
-            } else if let Some(whole) = out[i][start..].first_chunk_mut() {
-                *whole = tile;
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { arrangement, tables, terms, first, space, out } = self;
+        let (Arrangement { count, rows, by_component }, parts) = (arrangement, parts::<T>());
+        let (tiles, room) = space.split_at_mut(2 * rows * parts * TILE);
+        let (operands, sums) = tiles.as_chunks_mut().0.split_at_mut(rows * parts);
+        let functions = terms.partition_point(|term| term.0 != I);
+        let mut spare = [T::zero(); TILE];
+        for start in (first..count.min(first + JOB)).step_by(TILE) {
+            let (len, mut gathered) = (TILE.min(count - start), PerTerm::new());
+            let in_place = by_component && len == TILE;
+            let (terms, place) = if in_place {
+                (terms, [start * parts, count * parts])
             } else {
-                out[i][start..].iter_mut().zip(tile).for_each(|(to, x)| *to = x);
+                arrangement.gather::<T>(terms, start, room, &mut gathered);
+                (&gathered[..], [0, TILE * parts])
+            };
+            load::<T, S>(simd, &terms[functions..], place, sums);
+            for group in terms[..functions].chunk_by(|a, b| a.0 == b.0) {
+                load::<T, S>(simd, group, place, operands);
+                tables[group[0].0].add_product(simd, start / TILE, operands, sums);
+            }
+            for (i, sums) in sums.chunks_exact(parts).enumerate() {
+                store::<T, S>(
+                    simd,
+                    sums,
+                    if in_place { &mut out[i][start - first..] } else { &mut spare },
+                );
+                if !in_place {
+                    let (piece, offset, step) = if by_component { (i, 0, 1) } else { (0, i, rows) };
+                    let places =
+                        out[piece][(start - first) * step + offset..].iter_mut().step_by(step);
+                    places.zip(&spare[..len]).for_each(|(to, x)| *to = *x);
+                }
             }
         }
     }

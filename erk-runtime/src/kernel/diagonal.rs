@@ -196,23 +196,34 @@ fn unweave<T: Scalar, S: Simd, const W: usize>(
 /// Copies the real (0) or imaginary (1) `part` of complex lanes to both. It compiles to one shuffle.
 #[inline(always)]
 fn double<T: Scalar, S: Simd>(simd: S, lanes: T::Lanes<S>, part: usize) -> T::Lanes<S> {
+    join_parts::<T, S>(simd, lanes, lanes, part)
+}
+
+/// That `part` of `own` in its place, and the same part of `other` beside it.
+#[inline(always)]
+pub(super) fn join_parts<T: Scalar, S: Simd>(
+    simd: S,
+    own: T::Lanes<S>,
+    other: T::Lanes<S>,
+    part: usize,
+) -> T::Lanes<S> {
     let mut keep = T::zero();
     bytes_of_mut(&mut keep)[part * size_of::<T::Real>()..][..size_of::<T::Real>()].fill(u8::MAX);
-    let mut doubled: [T::Lanes<S>; 1] = match size_of::<T::Real>() {
-        8 => cast(simd.swap_re_im_c64s(cast(lanes))),
-        _ => cast(simd.swap_re_im_c32s(cast(lanes))),
+    let mut joined: [T::Lanes<S>; 1] = match size_of::<T::Real>() {
+        8 => cast(simd.swap_re_im_c64s(cast(other))),
+        _ => cast(simd.swap_re_im_c32s(cast(other))),
     };
-    let (lanes, keep) = ([lanes], [keep.splat(simd)]);
-    for (i, bits) in cast_slice_mut(&mut doubled).iter_mut().enumerate() {
+    let (lanes, keep) = ([own], [keep.splat(simd)]);
+    for (i, bits) in cast_slice_mut(&mut joined).iter_mut().enumerate() {
         let kept = simd.equal_u32s(cast_slice(&keep)[i], simd.splat_u32s(u32::MAX));
         *bits = simd.select_u32s(kept, cast_slice(&lanes)[i], *bits);
     }
-    doubled[0]
+    joined[0]
 }
 
 /// Replaces subnormal numbers by zero, and keeps NaN.
 #[inline(always)]
-fn flush<R: Real, S: Simd>(simd: S, lanes: R::Lanes<S>) -> R::Lanes<S> {
+pub(super) fn flush<R: Real, S: Simd>(simd: S, lanes: R::Lanes<S>) -> R::Lanes<S> {
     let least = Element::splat(<R as Float>::min_positive_value(), simd);
     if size_of::<R>() == size_of::<f64>() {
         let tiny = simd.less_than_f64s(simd.abs_f64s(cast(lanes)), cast(least));

@@ -293,7 +293,7 @@ mod tests {
 
     fn matches_the_series<T: Scalar>() {
         for (count, by_component) in
-            [1, 32, 45, 2100].into_iter().flat_map(|n| [(n, false), (n, true)])
+            [1, 64, 77, 2100].into_iter().flat_map(|n| [(n, false), (n, true)])
         {
             let m = BlockDiagonal::new((0..count).map(block::<T>));
             let mut engine = if by_component { m.by_component() } else { m }.into_engine().unwrap();

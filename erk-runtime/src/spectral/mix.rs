@@ -45,7 +45,7 @@ impl<R: Real> Multiple<R> {
                 #[inline(always)]
                 || row.iter_mut().zip(from).for_each(|(sum, z)| *sum += factor * z),
             ),
-            _ => Add { row, factors: &self.factors[start..], from }.run(Isa::best()),
+            _ => Product::<R, true> { row, factors: &self.factors[start..], from }.run(Isa::best()),
         }
     }
 }
@@ -61,8 +61,13 @@ pub(super) fn mix<R: Real>(
     let Some((first, rest)) = multiples.split_first() else { return out.fill(Zero::zero()) };
     let len = out.len();
     let from = |multiple: &Multiple<R>| &fields[multiple.source * modes + start..][..len];
-    out.copy_from_slice(from(first));
-    first.multiply(start, out);
+    if first.factors.len() == 1 {
+        out.copy_from_slice(from(first));
+        first.multiply(start, out);
+    } else {
+        let (factors, from) = (&first.factors[start..], from(first));
+        Product::<R, false> { row: &mut *out, factors, from }.run(Isa::best());
+    }
     rest.iter().for_each(|multiple| multiple.add(start, from(multiple), out));
 }
 
@@ -85,21 +90,22 @@ impl<R: Real> Loop for Multiply<'_, R> {
     }
 }
 
-/// row ← row + factors·from.
-struct Add<'a, R> {
+/// row ← factors·from, or if `ADD`, row + factors·from.
+struct Product<'a, R, const ADD: bool> {
     row: &'a mut [Complex<R>],
     factors: &'a [Complex<R>],
     from: &'a [Complex<R>],
 }
 
-impl<R: Real> Loop for Add<'_, R> {
+impl<R: Real, const ADD: bool> Loop for Product<'_, R, ADD> {
     #[inline(always)]
     fn registers<S: Simd>(&mut self, simd: S, mut at: usize) -> usize {
         let width = Lanes::<R, S>::WIDTH;
         let pairs = self.factors[at..].chunks_exact(width).zip(self.from[at..].chunks_exact(width));
         for (row, (factors, from)) in self.row[at..].chunks_exact_mut(width).zip(pairs) {
             let product = Lanes::load(simd, factors, 0).times(Lanes::load(simd, from, 0));
-            product.plus(Lanes::load(simd, row, 0)).store(row, 0);
+            let sum = if ADD { product.plus(Lanes::load(simd, row, 0)) } else { product };
+            sum.store(row, 0);
             at += width;
         }
         at

@@ -52,6 +52,8 @@ struct Stage<R> {
     /// Each input as a sum of the fields, or of the last stage's outputs.
     images: Vec<Vec<Multiple<R>>>,
     inputs: Vec<Slot>,
+    /// Whether each input is just the source of its own number.
+    unchanged: bool,
     /// Each input that stayed at the points, with its slot among the last stage's outputs.
     kept: Vec<(usize, usize)>,
     /// The results, and after them the copies.
@@ -134,8 +136,17 @@ impl<R: Real> Stage<R> {
                 }
             }
         }
+        let own = |(image, multiples): (usize, &Vec<Multiple<R>>)| matches!(&multiples[..], [only] if only.source == image && only.is_identity());
+        let unchanged = images.iter().enumerate().all(own);
         // Every line is visited, even for no result.
-        Ok(Self { images, inputs, kept, outputs: vec![None; results.max(1)], copies: Vec::new() })
+        Ok(Self {
+            images,
+            inputs,
+            unchanged,
+            kept,
+            outputs: vec![None; results.max(1)],
+            copies: Vec::new(),
+        })
     }
 }
 
@@ -221,12 +232,12 @@ impl<R: Precision> Evaluate<R> for Pipeline<R> {
         let Recipe { axes, stages, sums, owners, across, along } = &**recipe;
         let (axes, modes, Lines { len, stride, .. }) = (&**axes, axes.modes, fft.lines());
         let check = |found| Axes::check("coefficients", sums.len(), modes, found);
-        if check(y.len()).and(check(out.len())).is_err() {
-            return spoil::<R>(cast_slice_mut(out));
+        if let Err(error) = check(y.len()).and_then(|()| check(out.len())) {
+            return spoil::<R>(cast_slice_mut(out), &error);
         }
         let (mut lines, mut earlier) = (&mut **lines, &mut **earlier);
         for (number, stage) in stages.iter().enumerate() {
-            let Stage { images, inputs, kept, outputs, copies } = stage;
+            let Stage { images, inputs, unchanged, kept, outputs, copies } = stage;
             let sources: &[Complex<R>] = if number == 0 { y } else { cast_slice(unmixed) };
             let map = |line: usize, values: &mut [R], results: &mut [R]| {
                 for &(input, slot) in kept {
@@ -246,8 +257,11 @@ impl<R: Precision> Evaluate<R> for Pipeline<R> {
             let load =
                 |slot: usize, start, to: &mut _| mix(&images[slot], (sources, modes), start, to);
             let spare = [&mut *out, cast_slice_mut(spare)];
-            let (load, map, pitch) = (&load, &map, stride);
-            fft.go_out(axes, Outward { inputs, load, zero, spare, map, outputs, lines, pitch });
+            let (load, as_given, map, pitch) = (&load, unchanged.then_some(sources), &map, stride);
+            fft.go_out(
+                axes,
+                Outward { inputs, load, as_given, zero, spare, map, outputs, lines, pitch },
+            );
 
             for slot in (0..outputs.len()).filter(|&slot| outputs[slot].is_some()) {
                 let owner = if number + 1 == stages.len() { owners[slot] } else { None };

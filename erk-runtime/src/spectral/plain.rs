@@ -80,7 +80,8 @@ fn each_number(axes: &Axes, lines: Lines, line: usize, mut visit: impl FnMut(usi
 
 impl<R: Precision> Transforms<R> for Plain<R> {
     fn forward(&mut self, axes: &Axes, values: &[R], out: &mut [Complex<R>]) -> Result<(), Error> {
-        check(axes, values.len(), out.len()).inspect_err(|_| spoil::<R>(cast_slice_mut(out)))?;
+        check(axes, values.len(), out.len())
+            .inspect_err(|cause| spoil::<R>(cast_slice_mut(out), cause))?;
         let (shape @ Lines { len, stride, .. }, outputs) =
             (self.fft.lines(), &[Some(axes.sines())]);
         let map = |line: usize, _: &mut [R], to: &mut [R]| {
@@ -97,7 +98,17 @@ impl<R: Precision> Transforms<R> for Plain<R> {
         };
         let (lines, load, map) = (&mut *self.between, &|_, _, _: &mut _| {}, &map);
         let (zero, spare) = (None, Default::default());
-        let trip = Outward { inputs: &[], load, zero, spare, map, outputs, lines, pitch: stride };
+        let trip = Outward {
+            inputs: &[],
+            load,
+            as_given: None,
+            zero,
+            spare,
+            map,
+            outputs,
+            lines,
+            pitch: stride,
+        };
         self.fft.go_out(axes, trip);
         let finish = &|start, row: &mut _| axes.dealias(start, row);
         self.fft.come_back(axes, Return { lines, outputs, slot: 0, finish, out });
@@ -111,7 +122,7 @@ impl<R: Precision> Transforms<R> for Plain<R> {
         coefficients: &[Complex<R>],
         values: &mut [R],
     ) -> Result<(), Error> {
-        check(axes, values.len(), coefficients.len()).inspect_err(|_| spoil(values))?;
+        check(axes, values.len(), coefficients.len()).inspect_err(|cause| spoil(values, cause))?;
         let (shape @ Lines { len, .. }, walls) = (self.fft.lines(), axes.has_walls());
         let derivative = Derivative::new(axes, orders);
         let load = &|_, start: usize, to: &mut [Complex<R>]| {
@@ -130,8 +141,10 @@ impl<R: Precision> Transforms<R> for Plain<R> {
         let spare = [cast_slice_mut(&mut self.between), &mut []];
         let lines = if walls { &mut self.unsorted[..shape.count * len] } else { &mut *values };
         let (zero, outputs) = (None, &[None]);
-        self.fft
-            .go_out(axes, Outward { inputs, load, zero, spare, map, outputs, lines, pitch: len });
+        self.fft.go_out(
+            axes,
+            Outward { inputs, load, as_given: None, zero, spare, map, outputs, lines, pitch: len },
+        );
         if walls {
             for (line, from) in self.unsorted.chunks(len).take(shape.count).enumerate() {
                 each_number(axes, shape, line, |place, index| values[index] = from[place]);

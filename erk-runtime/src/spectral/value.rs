@@ -3,6 +3,7 @@
 use num_complex::Complex;
 use rustfft::FftNum;
 
+use crate::error::{Error, complain};
 use crate::scalar::{Element, Real, Scalar};
 
 /// The type of a field's values: `f32`, `f64`, or a `Complex` of either. It is sealed.
@@ -30,7 +31,9 @@ pub(super) fn widen<R: Real>(z: Complex<R>) -> Complex<f64> {
     Complex::new(z.re.widen().re, z.im.widen().re)
 }
 
-/// Fills an output that could not be computed with NaN.
-pub(super) fn spoil<R: Real>(out: &mut [R]) {
+/// Fills an output that could not be computed with NaN, and leaves the `cause` for the driver.
+#[cold]
+pub(super) fn spoil<R: Real>(out: &mut [R], cause: &Error) {
+    complain(cause.clone());
     out.fill(R::nan());
 }

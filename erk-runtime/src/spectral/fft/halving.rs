@@ -58,20 +58,26 @@ struct Mix<'a, R, const BACK: bool> {
 
 impl<R: Real, const BACK: bool> Loop for Mix<'_, R, BACK> {
     #[inline(always)]
-    fn registers<S: Simd>(&mut self, simd: S, mut low: usize) -> usize {
-        let (from, to, width) = (self.from, &mut self.to[..self.from.len()], Lanes::<R, S>::WIDTH);
-        for twiddles in self.twiddles[low..].chunks_exact(width) {
-            let high = from.len() - width - low;
-            let (a, b) = (Lanes::load(simd, from, low), Lanes::load(simd, from, high).mirrored());
-            let t = Lanes::load(simd, twiddles, 0);
-            let (a, b) = (a.scaled(self.scale), b.scaled(self.scale));
-            let t = if BACK { t.conj() } else { t };
-            let product = t.times(a.minus(b));
-            b.plus(product).store(to, low);
-            a.minus(product).mirrored().store(to, high);
-            low += width;
+    fn registers<S: Simd>(&mut self, simd: S, at: usize) -> usize {
+        let (len, width) = (self.from.len(), Lanes::<R, S>::WIDTH);
+        let (from, to) = (&self.from[at..len - at], &mut self.to[at..len - at]);
+        let (low, high) = to.split_at_mut(from.len() / 2);
+        let ends = from.chunks_exact(width).zip(from.rchunks_exact(width));
+        let places = low.chunks_exact_mut(width).zip(high.rchunks_exact_mut(width));
+        for (((a, b), (low, high)), t) in
+            ends.zip(places).zip(self.twiddles[at..].chunks_exact(width))
+        {
+            let (a, b) = (Lanes::load(simd, a, 0), Lanes::load(simd, b, 0).mirrored());
+            let (a, b, t) = (a.scaled(self.scale), b.scaled(self.scale), Lanes::load(simd, t, 0));
+            let product = if BACK { t.conj() } else { t }.times(a.minus(b));
+            b.plus(product).store(low, 0);
+            a.minus(product).mirrored().store(high, 0);
         }
-        low
+        // In the middle t is zero.
+        if len % 2 == 1 {
+            self.to[len / 2] = self.from[len / 2].conj() * self.scale;
+        }
+        at + from.len() / 2 / width * width
     }
 }
 

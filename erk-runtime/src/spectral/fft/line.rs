@@ -78,7 +78,12 @@ impl<R: Precision> Line<R> {
         for (slot, &sines) in trip.inputs.iter().enumerate() {
             let Some(sines) = sines else { continue };
             let values = &mut self.values[slot * stride..][..len];
-            (trip.load)(slot, 0, row);
+            // Halving only reads its input, so that needs no copy.
+            let halved = matches!(self.form, Form::Halved(_)) && self.wall.is_none();
+            let given = trip.as_given.filter(|_| halved).map(|all| &all[slot * row.len()..]);
+            if given.is_none() {
+                (trip.load)(slot, 0, row);
+            }
             if let Some(wall) = &self.wall {
                 wall.unfold(row, sines == 1);
             }
@@ -87,7 +92,7 @@ impl<R: Precision> Line<R> {
                     plan.process_outofplace_with_scratch(row, cast_slice_mut(values), scratch);
                 }
                 Form::Halved(halving) => {
-                    halving.join(&row[..=len / 2], spectrum);
+                    halving.join(&given.unwrap_or(row)[..=len / 2], spectrum);
                     plan.process_outofplace_with_scratch(spectrum, cast_slice_mut(values), scratch);
                 }
                 Form::Widened => {

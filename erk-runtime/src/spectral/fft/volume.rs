@@ -113,7 +113,8 @@ impl<R: Precision> Volume<R> {
     }
 
     pub fn go_out(&mut self, axes: &Axes, trip: Outward<'_, R>) {
-        let Outward { inputs, load, zero, spare: [near, far], map, outputs, lines, pitch } = trip;
+        let Outward { inputs, load, zero, spare: [near, far], map, outputs, lines, pitch, .. } =
+            trip;
         let (passes, spaces) = self.parts();
         let (layout, Lines { count, len, stride, .. }) = (passes.layout, passes.layout.lines);
         let zero = zero.unwrap_or(layout.slabs()..layout.slabs());

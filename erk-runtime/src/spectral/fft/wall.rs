@@ -125,11 +125,14 @@ impl<R: Real, const BACK: bool> Loop for Pairs<'_, R, BACK> {
 }
 
 /// Mends the signs of the mirror images in a `line` of these `columns`, in either direction.
-#[inline]
+#[inline(always)]
 pub fn reflect<R: Real>(axes: &Axes, sines: Sines, columns: [usize; 2], line: &mut [R]) {
-    if sines == 0 {
-        return;
+    if sines != 0 {
+        change_signs(axes, sines, columns, line);
     }
+}
+
+fn change_signs<R: Real>(axes: &Axes, sines: Sines, columns: [usize; 2], line: &mut [R]) {
     let last = axes.last();
     let near = columns.map(|column| if axes.is_negated(column, sines) { -1.0 } else { 1.0 });
     let far = near.map(|sign| if sines >> (axes.list.len() - 1) == 1 { -sign } else { sign });

@@ -136,7 +136,8 @@ fn the_two_thirds_rule_leaves_no_aliasing() {
         let mut coarse = grid::<f64, 2>(sizes, boundaries).dealiased();
         let mut fine = grid::<f64, 2>(sizes.map(|n| 2 * n), boundaries);
         let kept = |k: [f64; 2]| {
-            (0..2).all(|a| 3.0 * k[a].abs() * (1.0 + a as f64) < 6.283 * sizes[a] as f64)
+            (0..2)
+                .all(|a| 3.0 * k[a].abs() * (1.0 + a as f64) < (2.0 * PI - 1e-9) * sizes[a] as f64)
         };
         let y = coarse.coefficients(rough);
         assert!(coarse.wavenumbers().zip(&y).all(|(k, c)| kept(k) == (*c != C::ZERO)));
