@@ -41,7 +41,10 @@ fn adapting(bench: &Bench, name: &str, method: impl Method, again: bool) -> Resu
     let stats = solve(adaptive).map(|solution: Solution<f64>| solution.stats())?;
     let fixed = Steps::fixed(end / (stats.steps + stats.rejections) as f64);
 
-    let what = format!("{name} adapting on wind, {}", if again { "a second solve" } else { "set-up included" });
+    let what = format!(
+        "{name} adapting on wind, {}",
+        if again { "a second solve" } else { "set-up included" }
+    );
     let contenders = [
         Contender::new("erk", format!("{stats:?}"), &goal, || Run::time(|| solve(adaptive), last)),
         Contender::new("fixed steps", "", &goal, || Run::time(|| solve(fixed), last)),
