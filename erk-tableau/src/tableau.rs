@@ -74,6 +74,8 @@ pub struct Claims {
     pub embedded_stiff_order: Option<Stated<usize>>,
     /// Whether an order that is not stated is to be found, since the layout has no place for one.
     pub finds_order: bool,
+    /// The stages whose number is the order that a small tableau implies.
+    pub counted_stages: usize,
 }
 
 /// The variables in a file's formulas.

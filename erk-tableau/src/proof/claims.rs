@@ -67,11 +67,7 @@ impl Subject {
 
     /// The order that must hold, unless it is left to be found.
     pub(super) fn demanded(self, tableau: &Tableau) -> Option<usize> {
-        let stages = match tableau.claims.finds_order {
-            // Later stages serve the estimate of the error.
-            true => tableau.b.iter().rposition(|b| !b.value.is_zero()).map_or(1, |last| last + 1),
-            false => tableau.stages(),
-        };
+        let stages = tableau.claims.counted_stages;
         let implied = self == Self::Weights && stages <= MOST_STAGES_WITHOUT_ORDER;
         self.claim(tableau).map(|claim| claim.value).or(implied.then_some(stages))
     }

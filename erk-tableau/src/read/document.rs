@@ -139,6 +139,11 @@ impl Document {
         let tableau = &mut self.tableau;
         assemble::check_labels(body, &entries)?;
         assemble::assemble(tableau, body.stages, entries.clone(), &mut scope.arithmetic)?;
+        tableau.claims.counted_stages = match body.finds_order {
+            // Later stages serve the estimate of the error.
+            true => tableau.b.iter().rposition(|b| !b.value.is_zero()).map_or(1, |last| last + 1),
+            false => body.stages,
+        };
         if scope.arithmetic.has_long_decimal {
             tableau.tolerance.get_or_insert(Number::ratio(1, 1_000_000_000_000));
         }

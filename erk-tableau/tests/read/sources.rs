@@ -93,6 +93,8 @@ fn an_order_is_claimed_or_found_but_not_lowered_by_a_slip() {
     assert!(format(rk4).unwrap().starts_with("order: 4"));
     assert!(order(&format!("order = 5\n{rk4}")).is_err());
     assert!(order(&rk4.replace("[0, 1/2]", "[0, 1/3]")).is_err());
+    // A mend that gives b another stage does not change the order that is sought.
+    assert!(order("A = [0 0; 1 0]\nb = [0 0]").is_err());
 }
 
 #[test]
