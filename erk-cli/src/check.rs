@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use erk_tableau::plan::Slot;
 use erk_tableau::{
-    Family, Fault, General, Goal, MAX_ORDER, Number, Plan, Proof, Subject, embedded_error_norm,
-    harmless, imaginary_stability_interval, principal_error_norm, prove, real_stability_interval,
-    ssp_coefficient, stability_polynomial,
+    FIGURES, Family, Fault, Figure, General, Goal, MAX_ORDER, Plan, Proof, Subject,
+    embedded_error_norm, harmless, imaginary_stability_interval, principal_error_norm, prove,
+    real_stability_interval, reuses_last_stage, ssp_coefficient, stability_polynomial,
 };
 use serde_json::{Value, json};
 
@@ -33,41 +32,29 @@ fn object(
 ) -> String {
     let proof = outcome.as_ref().ok();
     let faults = outcome.as_ref().err().into_iter().flatten();
-    let family = proof.and_then(Proof::general).filter(|general| !general.names.is_empty());
-    let coefficients =
-        |proof| stability_polynomial(proof).iter().map(Number::to_f64).collect::<Vec<_>>();
-    let fields = [
-        ("file", json!(source.name)),
-        ("valid", json!(proof.is_some())),
-        ("family", json!(shape.map(|(family, _)| family.key()))),
-        ("stages", json!(shape.map(|(_, stages)| stages))),
-        ("order", json!(proof.map(Proof::order))),
-        ("attained_order", json!(proof.map(Proof::attained_order))),
-        ("embedded_order", json!(proof.and_then(Proof::embedded_order))),
-        ("stiff_order", json!(proof.and_then(Proof::stiff_order))),
-        ("embedded_stiff_order", json!(proof.and_then(Proof::embedded_stiff_order))),
-        ("exact", json!(proof.map(|proof| proof.tolerance_used().is_none()))),
-        ("principal_error_norm", json!(proof.map(principal_error_norm))),
-        ("real_stability_interval", json!(proof.map(real_stability_interval))),
-        ("embedded_error_norm", json!(proof.and_then(embedded_error_norm))),
-        ("imaginary_stability_interval", json!(proof.map(imaginary_stability_interval))),
-        ("stability_polynomial", json!(proof.map(coefficients))),
-        ("ssp_coefficient", json!(proof.map(ssp_coefficient))),
-        ("first_same_as_last", json!(proof.map(Proof::last_stage_is_result))),
-        (
-            "last_stage_reused",
-            json!(proof.map(|proof| reuses_last_stage(proof, proof.tableau().family))),
-        ),
-        (
-            "free",
-            json!(
-                family.map(|family| family.names.iter().map(|(name, _)| name).collect::<Vec<_>>())
-            ),
-        ),
-        ("excluded", json!(family.map(|family| &family.excluded))),
-        ("errors", faults.map(|fault| source.render(fault)).collect()),
-    ];
+    let mut fields = vec![("file", json!(source.name)), ("valid", json!(proof.is_some()))];
+    fields.extend(FIGURES.iter().map(|&(key, measure)| {
+        let value = match (proof, key) {
+            (Some(proof), _) => value(measure(proof, proof.tableau().family)),
+            (None, "family") => json!(shape.map(|(family, _)| family.key())),
+            (None, "stages") => json!(shape.map(|(_, stages)| stages)),
+            (None, _) => Value::Null,
+        };
+        (key, value)
+    }));
+    fields.push(("errors", faults.map(|fault| source.render(fault)).collect()));
     line(&fields)
+}
+
+fn value(figure: Figure) -> Value {
+    match figure {
+        Figure::None => Value::Null,
+        Figure::Flag(flag) => flag.into(),
+        Figure::Count(count) => count.into(),
+        Figure::Real(real) => real.into(),
+        Figure::Text(text) => text.into(),
+        Figure::List(list) => list.into_iter().map(value).collect(),
+    }
 }
 
 /// A JSON object on one line, with its keys in this order.
@@ -157,11 +144,6 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
         )?;
     }
     Ok(())
-}
-
-/// Whether a step with an estimate of its error leaves the next step's first f behind.
-fn reuses_last_stage(proof: &Proof, family: Family) -> bool {
-    Plan::lower(proof, family, Goal::StepAndError).output(Slot::NewSlope).is_some()
 }
 
 /// R(z), with decimals for long coefficients.

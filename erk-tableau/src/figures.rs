@@ -1,6 +1,10 @@
 //! The figures of a proved method by name, for `erk check --json` and the Python module.
 
-use crate::{Family, Proof, principal_error_norm, real_stability_interval};
+use crate::plan::Slot;
+use crate::{
+    Family, General, Goal, Plan, Proof, embedded_error_norm, imaginary_stability_interval,
+    principal_error_norm, real_stability_interval, ssp_coefficient, stability_polynomial,
+};
 
 /// The value of a figure.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +37,34 @@ pub const FIGURES: &[(&str, Measure)] = &[
     ("exact", |proof, _| Figure::Flag(proof.tolerance_used().is_none())),
     ("principal_error_norm", |proof, _| Figure::Real(principal_error_norm(proof))),
     ("real_stability_interval", |proof, _| Figure::Real(real_stability_interval(proof))),
+    ("embedded_error_norm", |proof, _| {
+        embedded_error_norm(proof).map_or(Figure::None, Figure::Real)
+    }),
+    ("imaginary_stability_interval", |proof, _| Figure::Real(imaginary_stability_interval(proof))),
+    ("stability_polynomial", |proof, _| {
+        Figure::List(stability_polynomial(proof).iter().map(|c| Figure::Real(c.to_f64())).collect())
+    }),
+    ("ssp_coefficient", |proof, _| Figure::Real(ssp_coefficient(proof))),
+    ("first_same_as_last", |proof, _| Figure::Flag(proof.last_stage_is_result())),
+    ("last_stage_reused", |proof, family| Figure::Flag(reuses_last_stage(proof, family))),
+    ("free", |proof, _| {
+        of_family(proof, |all| all.names.iter().map(|(name, _)| name.clone()).collect())
+    }),
+    ("excluded", |proof, _| of_family(proof, |all| all.excluded.clone())),
 ];
+
+/// Whether a step with an estimate of its error leaves the next step's first f behind.
+pub fn reuses_last_stage(proof: &Proof, family: Family) -> bool {
+    Plan::lower(proof, family, Goal::StepAndError).output(Slot::NewSlope).is_some()
+}
+
+/// Some `texts` of a tableau that has free names.
+fn of_family(proof: &Proof, texts: fn(&General) -> Vec<String>) -> Figure {
+    let general = proof.general().filter(|general| !general.names.is_empty());
+    general.map_or(Figure::None, |all| {
+        Figure::List(texts(all).into_iter().map(Figure::Text).collect())
+    })
+}
 
 fn count(count: Option<usize>) -> Figure {
     count.map_or(Figure::None, Figure::Count)

@@ -17,7 +17,7 @@ mod write;
 
 pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
-pub use figures::{FIGURES, Figure};
+pub use figures::{FIGURES, Figure, reuses_last_stage};
 pub use number::Number;
 pub use open::read;
 pub use plan::{Goal, Notation, Plan};
