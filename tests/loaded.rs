@@ -104,7 +104,7 @@ fn bad_names_and_options_are_refused_with_the_cause() {
         (load("krogstad", &[("family", "lawson")]), "cannot be `lawson`"),
         (load("two_stage", &[("a", "1"), ("a", "2")]), "`a` is given twice"),
         (load("two_stage", &[("q", "1")]), "`q`"),
-        (load("two_stage", &[("a", "0")]), "zero"),
+        (load("two_stage", &[("a", "0")]), "a = 0 is excluded"),
     ] {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

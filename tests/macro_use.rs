@@ -89,7 +89,7 @@ fn mistakes_do_not_compile() {
 #[test]
 fn every_page_with_rust_in_it_is_a_doctest() {
     for page in std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()) {
-        let has_rust = std::fs::read_to_string(&page).unwrap().contains("```rust");
+        let has_rust = String::from_utf8_lossy(&std::fs::read(&page).unwrap()).contains("```rust");
         let name = page.file_name().unwrap().to_str().unwrap();
         assert!(!has_rust || include_str!("../src/lib.rs").contains(name), "{name}");
     }
