@@ -91,7 +91,7 @@ pub struct Formatted {
     pub is_excerpt: bool,
 }
 
-/// Like [`format`], with the choice of one method from source code that holds several.
+/// Like [`format()`], with the choice of one method from source code that holds several.
 pub fn format_method(text: &str, method: Option<&str>) -> Result<Formatted, Vec<Fault>> {
     let choice = method.map(|name| ("method".to_owned(), name.to_owned()));
     let mut document = open::document(text, choice.as_slice())?;

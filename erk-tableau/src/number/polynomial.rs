@@ -10,7 +10,7 @@ pub const MAX_NAMES: usize = 8;
 /// The highest degree of any polynomial.
 pub const MAX_DEGREE: usize = 100;
 /// The products of terms that reading may take, and again a proof.
-pub const MAX_WORK: u64 = 2_000_000;
+pub const MAX_WORK: u64 = 1_400_000;
 
 /// Formulas can grow without limit, so their arithmetic counts its work. It gives `None` past the limit.
 #[derive(Debug, Default)]
