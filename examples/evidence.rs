@@ -29,7 +29,7 @@ const METHODS: [&str; 9] = [
     "mverk::Dopri5",
     "sverk::Dopri5",
 ];
-const MOST_STEPS: usize = 10_000;
+const MOST_STEPS: usize = 30_000;
 
 fn trial<M: Operator + 'static>(
     mut problem: Problem<M, impl Rhs<M::Scalar> + 'static>,
@@ -73,8 +73,10 @@ fn advected(
 /// The calls of f at the loosest tolerance, of two to a decade, that reaches the error `goal`.
 fn calls(trial: &mut Trial, method: &LoadedMethod, goal: f64) -> String {
     let tolerances = (-4..10).map(|k| goal * 10_f64.powf(-0.5 * f64::from(k)));
-    let reached =
-        tolerances.map_while(|tolerance| trial(method, tolerance)).find(|run| run.0 <= goal);
+    // A failure at a tolerance looser than the goal says nothing of the tighter ones.
+    let runs = tolerances.map(|tolerance| (tolerance, trial(method, tolerance)));
+    let runs = runs.take_while(|(tolerance, run)| run.is_some() || *tolerance > goal);
+    let reached = runs.filter_map(|(_, run)| run).find(|run| run.0 <= goal);
     reached.map_or("—".into(), |(_, calls)| calls.to_string())
 }
 
