@@ -112,7 +112,7 @@ def parabolic() -> Row:
 def ks() -> Row:
     angle = 2 * np.pi * np.arange(128) / 128
     data = Data("ks", "", 30, 0, 32 * np.pi, np.cos(angle) * (1 + np.sin(angle)), np.empty(0))
-    p = periodic.ks(data, np.fft)
+    p = periodic.ks(data, np)
 
     def rkstiff(method: Any, tol: float) -> Array:
         solver = method(p.symbol, p.f, solveras.SolverConfig(epsilon=tol))
