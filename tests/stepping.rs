@@ -138,6 +138,33 @@ fn a_sweep_across_threads_sets_up_once() {
     assert_near(solutions[5].final_state(), alone.unwrap().final_state(), 1e-14);
 }
 
+#[test]
+fn no_lock_is_held_while_a_matrix_free_m_is_called() {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    // Each clone's products keep in step with the other's, as if they shared a pool of threads.
+    let (arrived, mut calls) = (&AtomicUsize::new(0), 0);
+    let m = erk::MatrixFree::new(100, move |v: &[f64], out: &mut [f64]| {
+        calls += 1;
+        arrived.fetch_add(1, SeqCst);
+        let start = std::time::Instant::now();
+        while calls <= 3 && arrived.load(SeqCst) < 2 * calls {
+            assert!(start.elapsed().as_secs() < 60, "the other solve is kept waiting");
+            std::thread::yield_now();
+        }
+        (1..).zip(out.iter_mut().zip(v)).for_each(|(k, (out, v))| *out = -f64::from(k) * v);
+    });
+    let problem = Problem::new(m.symmetric(), |_, _, _| {});
+    std::thread::scope(|scope| {
+        for mut problem in [problem.clone(), problem] {
+            scope.spawn(move || {
+                let solution = problem.solve(etd::Etd2, &[1.0; 100], (0.0, 1.0), Steps::fixed(1.0));
+                assert_near(&solution.unwrap().final_state()[..1], &[(-1.0_f64).exp()], 1e-12);
+            });
+        }
+    });
+}
+
 fn starts() -> impl Strategy<Value = f64> {
     prop_oneof![Just(0.0), -3.0..3.0, (-30..30).prop_map(|k| f64::from(k) * 0.1), -1e7..1e7]
 }
