@@ -2,36 +2,27 @@
 
 #![cfg(feature = "sparse")]
 
+#[path = "support/sparse.rs"]
+mod support;
+
 use std::cell::Cell;
 use std::f64::consts::PI;
 
 use erk::methods::{etd, lawson, mverk, sverk};
-use erk::nalgebra::{ComplexField, DMatrix, convert};
-use erk::nalgebra_sparse::{CooMatrix, CsrMatrix};
+use erk::nalgebra::{DMatrix, convert};
+use erk::nalgebra_sparse::CsrMatrix;
 use erk::{
-    Complex, Error, ErrorKind, MatrixFree, MatrixFunctions, Method, Operator, Problem, Scalar,
-    Solution, Steps,
+    Complex, Error, ErrorKind, MatrixFree, MatrixFunctions, Method, Operator, Problem, Solution,
+    Steps,
 };
-
-trait Field: Scalar + ComplexField {}
-impl<T: Scalar + ComplexField> Field for T {}
+use support::*;
 
 type Closure<'a, T> = Box<dyn FnMut(&[T], &mut [T]) + 'a>;
 type Free<'a, T> = MatrixFree<T, Closure<'a, T>>;
 type Hint<T> = for<'a> fn(Free<'a, T>) -> Free<'a, T>;
 
-fn sparse<T: Field>(
-    n: usize,
-    entries: impl IntoIterator<Item = (usize, usize, T)>,
-) -> CsrMatrix<T> {
-    let mut m = CooMatrix::new(n, n);
-    entries.into_iter().for_each(|(i, j, x)| m.push(i, j, x));
-    CsrMatrix::from(&m)
-}
-
-/// A three-point stencil on a ring.
-fn ring<T: Field>(n: usize, stencil: [T; 3]) -> CsrMatrix<T> {
-    sparse(n, (0..n).flat_map(|i| (0..3).map(move |k| (i, (i + k + n - 1) % n, stencil[k]))))
+fn ring<T: Field>(n: usize, weights: [T; 3]) -> CsrMatrix<T> {
+    stencil(n, &weights, true)
 }
 
 fn free<T: Field>(m: &CsrMatrix<T>) -> Free<'_, T> {
@@ -44,13 +35,6 @@ fn free<T: Field>(m: &CsrMatrix<T>) -> Free<'_, T> {
 fn bumpy<T: Field>(n: usize) -> Vec<T> {
     let u = |x: f64| 0.5 * (2.0 * PI * x).sin() + if x < 0.3 { 0.3 } else { 0.0 };
     (0..n).map(|i| convert(u(i as f64 / n as f64))).collect()
-}
-
-fn assert_close<T: Field>(found: &[T], expected: &[T], tolerance: f64, what: &str) {
-    assert_eq!(found.len(), expected.len());
-    for (&x, &y) in found.iter().zip(expected) {
-        assert!((x - y).modulus() <= convert(tolerance), "{what}: {x} for {y}");
-    }
 }
 
 /// A nonlinear, time-dependent f whose Jacobian does not commute with M.

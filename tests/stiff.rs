@@ -2,30 +2,16 @@
 
 #![cfg(feature = "sparse")]
 
+#[path = "support/sparse.rs"]
+mod support;
+
 use std::f64::consts::{E, PI};
 
 use erk::methods::{etd, lawson, mverk, sverk};
-use erk::nalgebra::{ComplexField, DMatrix, convert};
-use erk::nalgebra_sparse::{CooMatrix, CsrMatrix};
-use erk::{
-    Complex, ErrorKind, MatrixFunctions, Method, Operator, Problem, Scalar, Solution, Steps,
-};
-
-trait Field: Scalar + ComplexField {}
-impl<T: Scalar + ComplexField> Field for T {}
-
-fn sparse<T: Field>(n: usize, entries: impl Iterator<Item = (usize, usize, T)>) -> CsrMatrix<T> {
-    let mut m = CooMatrix::new(n, n);
-    entries.for_each(|(i, j, x)| m.push(i, j, x));
-    CsrMatrix::from(&m)
-}
-
-/// A stencil on a ring, or on a line with zeros beyond its ends.
-fn stencil<T: Field>(n: usize, weights: &[T], ring: bool) -> CsrMatrix<T> {
-    let places = (0..n).flat_map(|i| (0..weights.len()).map(move |k| (i, k)));
-    let entries = places.map(|(i, k)| (i, n + i + k - weights.len() / 2, weights[k]));
-    sparse(n, entries.filter(|&(_, j, _)| ring || j / n == 1).map(|(i, j, x)| (i, j % n, x)))
-}
+use erk::nalgebra::{DMatrix, convert};
+use erk::nalgebra_sparse::CsrMatrix;
+use erk::{Complex, ErrorKind, MatrixFunctions, Method, Operator, Problem, Solution, Steps};
+use support::*;
 
 fn heat<T: Field>(n: usize) -> CsrMatrix<T> {
     stencil(n, &[1.0, -2.0, 1.0].map(|x| convert(x * ((n + 1) * (n + 1)) as f64)), false)
@@ -42,14 +28,6 @@ fn arch(n: usize, t: f64) -> Vec<f64> {
 fn rough<T: Field>(n: usize) -> Vec<T> {
     let u = |i: usize| 0.5 * (6.0 * i as f64 / n as f64).sin() + 0.03 * ((i * i) % 11) as f64;
     (0..n).map(|i| convert(u(i))).collect()
-}
-
-#[track_caller]
-fn assert_close<T: Field>(found: &[T], expected: &[T], tolerance: f64, what: &str) {
-    assert_eq!(found.len(), expected.len());
-    for (&x, &y) in found.iter().zip(expected) {
-        assert!((x - y).modulus() <= convert(tolerance), "{what}: {x} for {y}");
-    }
 }
 
 /// e^{tM}v.
