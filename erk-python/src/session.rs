@@ -103,6 +103,7 @@ fn found<'py, T: Scalar>(py: Python<'py>, solution: &Solution<T>) -> PyResult<Bo
     found.set_item("events", events)?;
     let counts = [
         ("nfev", stats.f_calls),
+        ("nlu", stats.factorisations),
         ("nstep", stats.steps),
         ("nreject", stats.rejections),
         ("nmatvec", stats.products),

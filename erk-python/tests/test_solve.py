@@ -167,6 +167,12 @@ def test_the_result_has_the_fields_of_solve_ivps():
     assert ours.y.shape == (1, ours.nstep + 1)
 
 
+def test_factorisations_are_counted():
+    M = 1e9 * sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], (2000, 2000))
+    result = erk.solve(M, lambda t, y: 1 - y**3, (0, 1), np.zeros(2000), h=0.1)
+    assert result.success and 0 < result.nlu < result.nfev
+
+
 def test_fixed_steps_have_the_methods_order():
     m, y0 = stencil(3), np.array([0.5, 1, -0.75])
     exact = reference(m, y0, [0, 1])[:, -1]

@@ -57,7 +57,7 @@ class Method:
 
     @property
     def figures(self) -> dict[str, Any]:
-        """What ``erk check --json`` reports, under the same keys. Each is an attribute too."""
+        """The figures of ``erk check --json``, under the same keys. Each is an attribute too."""
         return dict(self._figures)
 
     @cached_property
@@ -101,16 +101,11 @@ class Method:
         """One step, as the lines that ``erk show`` prints."""
         return "\n".join(self._native.formulas(latex=False))
 
-    @property
-    def cost(self) -> str:
-        """What one step takes, in words."""
-        return self._native.cost()
-
     def __repr__(self) -> str:
         return f"<erk.Method {self.name!r} as {self._native.summary()}>"
 
     def __str__(self) -> str:
-        return f"{self._heading()}\n\n{self.formulas}\n\nOne step takes {self.cost}."
+        return f"{self._heading()}\n\n{self.formulas}\n\n{self._cost()}"
 
     def _repr_latex_(self) -> str:
         lines = (line.replace("=", "&=", 1) for line in self._native.formulas(latex=True))
@@ -119,7 +114,10 @@ class Method:
     def _repr_markdown_(self) -> str:
         # The name and the entries are the user's text, which a fence keeps from being markup.
         heading = self._heading().replace("`", "'")
-        return f"```text\n{heading}\n```\n\n{self._repr_latex_()}\n\nOne step takes {self.cost}."
+        return f"```text\n{heading}\n```\n\n{self._repr_latex_()}\n\n{self._cost()}"
+
+    def _cost(self) -> str:
+        return f"One step takes {self._native.cost()}."
 
     def _heading(self) -> str:
         return f"{self.name} as {self._native.summary()}\n\n{self.tableau}"

@@ -65,7 +65,7 @@ class Result(OptimizeResult):
     njev: int
     """Always 0: no Jacobian is needed."""
     nlu: int
-    """Always 0; see `nsetup`."""
+    """Factorisations of a very stiff sparse M, each of a whole set of shifts."""
     nstep: int
     """Accepted steps."""
     nreject: int

@@ -139,7 +139,6 @@ def solve(
         t_events=None if events is None else t_events,
         y_events=None if events is None else y_events,
         njev=0,
-        nlu=0,
         **found["counts"],
     )
     return result
