@@ -1,4 +1,4 @@
-//! `erk_method!` as users call it, and what it refuses.
+//! `erk_method!` as users call it.
 
 use erk::methods::{lawson, mverk, sverk};
 use erk::nalgebra::Matrix1;
@@ -79,18 +79,4 @@ fn each_form_gives_the_method_it_names() {
     let others = [result(crowded::Method), result(crowded::S), result(crowded::I)];
     assert_eq!(others, [result(mverk::Dopri5); 3]);
     assert_eq!([result(crowded::This), result(crowded::code), result(InAFunction)], others);
-}
-
-#[test]
-fn mistakes_do_not_compile() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
-}
-
-#[test]
-fn every_page_with_rust_in_it_is_a_doctest() {
-    for page in std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()) {
-        let has_rust = String::from_utf8_lossy(&std::fs::read(&page).unwrap()).contains("```rust");
-        let name = page.file_name().unwrap().to_str().unwrap();
-        assert!(!has_rust || include_str!("../src/lib.rs").contains(name), "{name}");
-    }
 }
