@@ -110,15 +110,19 @@ mod manual {
 
     pages! {
         readme "../README.md"
-        fields "../docs/fields.md"
+        derivatives "../docs/derivatives.md"
+        errors "../docs/errors.md"
         events "../docs/events.md"
+        fields "../docs/fields.md"
         large_systems "../docs/large-systems.md"
-        stiff_sparse "../docs/stiff-sparse.md"
         loading "../docs/loading.md"
         methods "../docs/methods.md"
         noise "../docs/noise.md"
+        operators "../docs/operators.md"
+        output "../docs/output.md"
         solving "../docs/solving.md"
         spectral "../docs/spectral.md"
+        stiff_sparse "../docs/stiff-sparse.md"
         terms "../docs/terms.md"
         walls "../docs/walls.md"
     }

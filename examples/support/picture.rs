@@ -53,8 +53,9 @@ impl HeatMap<'_> {
 
         let (right, bottom, bar) = (LEFT + SIDE, TOP + SIDE, LEFT + SIDE + 20.0);
         let mut svg = String::from(
-            "<svg xmlns='http://www.w3.org/2000/svg' width='690' height='615' font-size='14' \
-             font-family='sans-serif'>\n<rect width='100%' height='100%' fill='white'/>\n",
+            "<svg xmlns='http://www.w3.org/2000/svg' width='690' height='615' \
+             viewBox='0 0 690 615' font-size='14' font-family='sans-serif'>\n\
+             <rect width='100%' height='100%' fill='white'/>\n",
         );
         image(&mut svg, LEFT, SIDE, &png(&levels, self.columns, palette)?)?;
         image(&mut svg, bar, 18.0, &png(&ramp, 1, palette)?)?;
