@@ -32,6 +32,8 @@
 //!
 //! With the feature `parallel`, large problems use rayon's threads, and give the same bits on any
 //! number of them. With the feature `load`, a `LoadedMethod` is read and proved at run time.
+//!
+//! The manual is in the repository's `docs/`, and starts with `tutorial.md`.
 
 #[cfg(feature = "load")]
 mod load;
@@ -74,6 +76,7 @@ pub mod methods {
 /// - The type is named after the file's stem unless a name is given. Attributes and a visibility
 ///   may come first. Its rustdoc shows the tableau, what was proved and the step's formulas.
 /// - `family = mverk`, `sverk` or `lawson` overrides the file's family.
+/// - `method = "RK45"` chooses one method from a file that has several.
 /// - Any other `name = value` overrides the file's `let name`.
 #[macro_export]
 macro_rules! erk_method {

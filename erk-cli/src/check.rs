@@ -140,7 +140,8 @@ fn report(source: &Source, proof: &Proof, out: &mut dyn Write) -> io::Result<()>
         writeln!(
             out,
             "warning: the embedded row is blind: at each node b and bhat have the same total, so \
-             it cannot see quadrature error, and adaptive solves use step doubling instead"
+             it cannot see quadrature error, and adaptive solves take each step again in two \
+             parts instead"
         )?;
     }
     Ok(())

@@ -90,9 +90,7 @@ impl Parse for Options {
 }
 
 fn family(key: &str, span: Span) -> Result<Family> {
-    Family::from_key(key.trim_matches(['(', ')'])).ok_or_else(|| {
-        Error::new(span, format!("unknown family `{key}`; expected `mverk`, `sverk` or `lawson`"))
-    })
+    Family::chosen(key.trim_matches(['(', ')'])).map_err(|cause| Error::new(span, cause))
 }
 
 /// The value as the reader should see it. A fragment from another macro keeps its grouping.

@@ -29,7 +29,7 @@ pub fn card(file: &Proved, family: Family, overrides: &[(String, String)], plan:
 }
 
 const BLIND: &str = "The embedded row sees no error when f depends on t alone, so adaptive solves \
-                     use step doubling instead.";
+                     take each step again in two parts instead.";
 
 fn claims(proof: &Proof, family: Family) -> String {
     let mut claims = format!("{} method of order {}", family.title(), proof.order());

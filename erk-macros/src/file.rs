@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use erk_tableau::{Fault, Proof};
+use erk_tableau::Proof;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, LitStr, Result};
@@ -21,14 +21,10 @@ pub fn prove(path: &LitStr, overrides: &[(String, String)]) -> Result<Proved> {
     let bytes =
         erk_tableau::load(&found).map_err(|e| fail(format!("cannot read `{written}`: {e}")))?;
 
-    let report = |faults: Vec<Fault>, text: &str| {
-        let errors =
-            faults.iter().map(|fault| fail(fault.render(&written, text).trim_end().to_owned()));
+    let (text, proof) = erk_tableau::prove_file(&written, &bytes, overrides).map_err(|faults| {
+        let errors = faults.iter().map(|fault| fail(fault.trim_end().to_owned()));
         combine(errors).unwrap_or_else(|| fail(format!("`{written}` was refused")))
-    };
-    let text = erk_tableau::decode(&bytes).map_err(|fault| report(vec![fault], ""))?;
-    let proof = erk_tableau::read(&text, overrides).and_then(erk_tableau::prove);
-    let proof = proof.map_err(|faults| report(faults, &text))?;
+    })?;
 
     let found = found.to_str().ok_or_else(|| fail(format!("the path {found:?} is not Unicode")))?;
     let dependency = quote!(

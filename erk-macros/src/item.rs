@@ -83,7 +83,6 @@ fn declare(
                 #[allow(clippy::approx_constant, clippy::excessive_precision)]
                 #[allow(clippy::unreadable_literal)]
                 impl Code for Generated {
-                    fn name(&self) -> &str { #text }
                     fn order(&self) -> usize { #order }
 
                     #[inline]

@@ -19,7 +19,7 @@ pub use coefficient::{Coefficient, Phi};
 pub use fault::{Fault, Span, harmless};
 pub use figures::{FIGURES, Figure, reuses_last_stage};
 pub use number::Number;
-pub use open::read;
+pub use open::{prove_file, read};
 pub use plan::{Goal, Notation, Plan};
 pub use proof::{
     Condition, General, MAX_ORDER, MAX_STIFF_ORDER, Proof, Subject, embedded_error_norm,

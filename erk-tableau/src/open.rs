@@ -1,7 +1,20 @@
 //! Reads a file. Where its text allows two readings, the proof chooses.
 
-use crate::read::{Document, Slashes};
-use crate::{Fault, Tableau, proof};
+use crate::read::{Document, Slashes, decode};
+use crate::{Fault, Proof, Tableau, proof};
+
+/// The text and the proof of a file's `bytes`, or each fault as it is printed for that `path`.
+pub fn prove_file(
+    path: &str,
+    bytes: &[u8],
+    overrides: &[(String, String)],
+) -> Result<(String, Proof), Vec<String>> {
+    let text = decode(bytes).map_err(|fault| vec![fault.render(path, "")])?;
+    match read(&text, overrides).and_then(proof::prove) {
+        Ok(proof) => Ok((text, proof)),
+        Err(faults) => Err(faults.iter().map(|fault| fault.render(path, &text)).collect()),
+    }
+}
 
 /// Reads a tableau, with `overrides` in place of the values of its `let` lines. In source code that
 /// holds several methods, an override of `method` chooses one.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::number::Ring;
-use crate::{Coefficient, Number, Span};
+use crate::{Coefficient, Number, Span, harmless};
 
 /// How a tableau becomes an exponential method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,6 +46,13 @@ impl Family {
     /// The family with this key, in any case.
     pub fn from_key(key: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|family| family.key().eq_ignore_ascii_case(key))
+    }
+
+    /// The family that a caller asks for in place of the file's, or why there is none.
+    pub fn chosen(key: &str) -> Result<Self, String> {
+        Self::from_key(key).ok_or_else(|| {
+            format!("unknown family `{}`; expected `mverk`, `sverk` or `lawson`", harmless(key))
+        })
     }
 }
 

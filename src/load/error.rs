@@ -4,7 +4,7 @@ use std::fmt;
 
 /// Why a [`LoadedMethod`](crate::LoadedMethod) could not be made. It prints as the compiler's
 /// message for the same file would: each fault, its place and its remedy.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct LoadError(pub(super) String);
 
 impl fmt::Display for LoadError {

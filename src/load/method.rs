@@ -17,7 +17,8 @@ use super::source::Proved;
 /// from [`erk_method!`](crate::erk_method) does, and gives the same bits. Clones share one copy.
 ///
 /// Each constructor takes the macro's options as pairs: `("family", "sverk")` overrides the file's
-/// family, and any other `(name, value)` overrides its `let name`.
+/// family, `("method", "RK45")` chooses one method of many, and any other `(name, value)` overrides
+/// the file's `let name`.
 ///
 /// ```
 /// use erk::{Diagonal, LoadedMethod, Problem, Steps};
@@ -134,10 +135,6 @@ impl AnyMethod for &LoadedMethod {
 pub struct Interpreted(Arc<Parts>);
 
 impl Code for Interpreted {
-    fn name(&self) -> &str {
-        &self.0.name
-    }
-
     fn order(&self) -> usize {
         self.0.order
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use erk_tableau::{Family, Fault, Proof, decode, harmless};
+use erk_tableau::{Family, Proof, harmless, prove_file};
 
 use super::error::LoadError;
 
@@ -62,24 +62,14 @@ impl Proved {
             if options[..i].iter().any(|(earlier, _)| *earlier == key) {
                 return Err(LoadError(format!("`{}` is given twice", harmless(key))));
             } else if key == "family" {
-                family = Some(Family::from_key(value).ok_or_else(|| unknown_family(value))?);
+                family = Some(Family::chosen(value).map_err(LoadError)?);
             } else {
                 overrides.push((key.to_owned(), value.to_owned()));
             }
         }
-        let report = |faults: Vec<Fault>, text: &str| {
-            let faults: Vec<_> = faults.iter().map(|fault| fault.render(path, text)).collect();
-            LoadError(faults.join("\n\n"))
-        };
-        let text = decode(bytes).map_err(|fault| report(vec![fault], ""))?;
-        let proof = erk_tableau::read(&text, &overrides).and_then(erk_tableau::prove);
-        let proof = proof.map_err(|faults| report(faults, &text))?;
+        let (text, proof) =
+            prove_file(path, bytes, &overrides).map_err(|faults| LoadError(faults.join("\n\n")))?;
         let family = family.unwrap_or(proof.tableau().family);
         Ok(Self { name: name.to_owned(), text, proof, family })
     }
-}
-
-fn unknown_family(key: &str) -> LoadError {
-    let key = harmless(key);
-    LoadError(format!("unknown family `{key}`; expected `mverk`, `sverk` or `lawson`"))
 }

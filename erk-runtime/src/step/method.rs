@@ -30,7 +30,7 @@ pub trait Method: Copy + Send + Sync + 'static {
 }
 
 /// What the solvers take as a method: any [`Method`] or, with the feature `load`, a `LoadedMethod`
-/// or a reference to one. It is sealed.
+/// or a reference to one. It is sealed. Add `+ Copy` to use a method more than once.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an exponential Runge–Kutta method",
     note = "pass a method from `erk::methods`, such as `erk::methods::etd::Krogstad`, or one \
@@ -55,8 +55,6 @@ impl<S: Method> AnyMethod for S {
 
 /// A method's step, generated or interpreted.
 pub trait Code: Send + Sync + 'static {
-    /// The method's name.
-    fn name(&self) -> &str;
     /// The proved order.
     fn order(&self) -> usize;
     /// What the step needs.
