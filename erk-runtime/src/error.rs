@@ -34,6 +34,23 @@ pub enum ErrorKind {
     EventsAccumulate,
 }
 
+impl ErrorKind {
+    /// In the order above.
+    const ALL: [Self; 11] = [
+        Self::InvalidOperator,
+        Self::InvalidState,
+        Self::InvalidTimes,
+        Self::InvalidSteps,
+        Self::NotFinite,
+        Self::StepTooSmall,
+        Self::StepLimit,
+        Self::ToleranceTooTight,
+        Self::NoConvergence,
+        Self::Rhs,
+        Self::EventsAccumulate,
+    ];
+}
+
 /// Why a solve failed. A failure along the way keeps the time, the last good state and the
 /// output so far.
 #[derive(Clone)]
@@ -57,6 +74,26 @@ impl Error {
     pub(crate) fn of_rhs(t: f64, cause: Box<dyn std::error::Error + Send + Sync>) -> Self {
         let mut error = Self::new(ErrorKind::Rhs, format!("f failed at t = {t:?}: {cause}"));
         error.0.source = Some(cause.into());
+        error
+    }
+
+    /// What another rank can be told: the kind, the message, and the source's message. A byte that
+    /// no text has stands between the last two.
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = [&[self.0.kind as u8], self.0.message.as_bytes()].concat();
+        if let Some(source) = &self.0.source {
+            bytes.push(u8::MAX);
+            bytes.extend(source.to_string().bytes());
+        }
+        bytes
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
+        let mut texts = bytes[1..].split(|&byte| byte == u8::MAX).map(String::from_utf8_lossy);
+        let kind = ErrorKind::ALL[usize::from(bytes[0])];
+        let mut error = Self::new(kind, texts.next().unwrap_or_default());
+        error.0.source =
+            texts.next().map(|text| Box::<dyn std::error::Error + Send + Sync>::from(text).into());
         error
     }
 

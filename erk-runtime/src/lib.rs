@@ -61,6 +61,9 @@ pub mod distributed {
     pub use crate::kernel::Buffer;
     pub use crate::matrix_function::action::{Product, Recurrence, Spectrum};
     pub use crate::operator::Sealed;
+    pub use crate::operator::diagonal::shared_diagonal;
     pub use crate::operator::unformed::Unformed;
-    pub use crate::whole::{Ranks, Whole};
+    #[cfg(feature = "spectral")]
+    pub use crate::spectral::grid::shared_grid;
+    pub use crate::whole::{Parcels, Ranks, Whole};
 }

@@ -4,37 +4,64 @@
 //! loops over a rank's part, and over small data that every rank has, are in [`norm`].
 
 use std::fmt;
+use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use num_complex::Complex;
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::kernel::norm;
 use crate::scalar::Scalar;
 use crate::term::PerTerm;
 
-/// The processes that hold consecutive parts of a state. Every rank gets the same bits.
-pub trait Ranks: Send + Sync {
-    /// The number of components on all ranks together.
-    fn dimension(&self) -> usize;
-    /// The index in the whole state of this rank's first component.
-    fn offset(&self) -> usize;
+#[cfg(test)]
+pub(crate) mod mock;
+
+/// One side of an exchange: numbers as bytes, and the range of them that goes with each rank.
+pub type Parcels<'a, Bytes> = (Bytes, &'a [Range<usize>]);
+
+/// Processes that work together. All of them call each method that takes data.
+pub trait Ranks: Send + Sync + RefUnwindSafe {
+    /// The number of this one, from 0.
+    fn rank(&self) -> usize;
+    /// How many there are.
+    fn count(&self) -> usize;
     /// Replaces each value, which is not NaN, by its maximum over the ranks.
     fn max(&self, values: &mut [f64]);
-    /// Replaces each value by its sum over the ranks.
+    /// Replaces each value by its sum over the ranks. Every rank gets the same bits.
     fn sum(&self, values: &mut [f64]);
-    /// The error of the lowest rank that has one.
-    fn agree(&self, error: Option<Error>) -> Option<Error>;
+    /// Sends a parcel to each rank and gets one from each. A number is 4, 8 or 16 bytes, by `unit`.
+    fn all_to_all(&self, unit: usize, sent: Parcels<'_, &[u8]>, received: Parcels<'_, &mut [u8]>);
 }
 
 /// Where a state lives: by default, in this process alone.
 #[derive(Clone, Default)]
-pub struct Whole(Option<Arc<dyn Ranks>>);
+pub struct Whole(Option<Arc<Shared>>);
+
+struct Shared {
+    ranks: Arc<dyn Ranks>,
+    /// Where each rank's part starts, and where the last one ends.
+    cuts: Vec<usize>,
+}
 
 impl Whole {
-    /// A state that `ranks` share.
-    pub fn shared(ranks: Arc<dyn Ranks>) -> Self {
-        Self(Some(ranks))
+    /// A state of no components yet, for `ranks` to share. One rank alone shares nothing.
+    pub fn among(ranks: Arc<dyn Ranks>) -> Self {
+        let cuts = vec![0; ranks.count() + 1];
+        Self((ranks.count() > 1).then(|| Arc::new(Shared { ranks, cuts })))
+    }
+
+    /// A state on the same ranks, in consecutive parts, of which this rank's has `local` components.
+    #[must_use]
+    pub fn holding(&self, local: usize) -> Self {
+        Self(self.0.as_ref().map(|shared| {
+            let mut cuts = vec![0.0; shared.cuts.len()];
+            cuts[shared.ranks.rank() + 1..].fill(local as f64);
+            shared.ranks.sum(&mut cuts);
+            let cuts = cuts.into_iter().map(|cut| cut as usize).collect();
+            Arc::new(Shared { ranks: shared.ranks.clone(), cuts })
+        }))
     }
 
     /// Whether other ranks hold parts of it, so that a decision costs a message.
@@ -43,30 +70,36 @@ impl Whole {
         self.0.is_some()
     }
 
+    /// The ranks that share it, if any do.
+    #[inline(always)]
+    pub fn ranks(&self) -> Option<&dyn Ranks> {
+        self.0.as_ref().map(|shared| &*shared.ranks)
+    }
+
     /// The number of all components, given that of this rank's.
     #[inline]
     pub fn dimension(&self, local: usize) -> usize {
-        self.0.as_ref().map_or(local, |ranks| ranks.dimension())
+        self.0.as_ref().map_or(local, |shared| shared.cuts[shared.cuts.len() - 1])
     }
 
     /// The index of this rank's first component.
     #[inline]
     pub fn offset(&self) -> usize {
-        self.0.as_ref().map_or(0, |ranks| ranks.offset())
+        self.0.as_ref().map_or(0, |shared| shared.cuts[shared.ranks.rank()])
     }
 
     /// Replaces each value by its maximum over the ranks. Between ranks, NaN counts as infinite.
     #[inline(always)]
     pub fn max(&self, values: &mut [f64]) {
-        if let Some(ranks) = &self.0 {
-            max_over(&**ranks, values);
+        if let Some(ranks) = self.ranks() {
+            max_over(ranks, values);
         }
     }
 
     /// Replaces each value by its sum over the ranks.
     #[inline(always)]
     pub fn sum(&self, values: &mut [f64]) {
-        if let Some(ranks) = &self.0 {
+        if let Some(ranks) = self.ranks() {
             ranks.sum(values);
         }
     }
@@ -74,17 +107,44 @@ impl Whole {
     /// The error of the lowest rank that has one, on every rank.
     #[inline(always)]
     pub fn agree(&self, error: Option<Error>) -> Option<Error> {
-        match &self.0 {
-            Some(ranks) => ranks.agree(error),
+        match self.ranks() {
+            Some(ranks) => first_error(ranks, error),
             None => error,
+        }
+    }
+
+    /// This rank's `outcome`, unless some rank has an error: then that of the lowest.
+    pub fn on_all<X>(&self, outcome: Result<X, Error>) -> Result<X, Error> {
+        self.agree(outcome.as_ref().err().cloned()).map_or(outcome, Err)
+    }
+
+    /// Refuses `numbers` that are not the same on all ranks, with an error of this `kind` that
+    /// says `what` they are.
+    pub fn check_same(
+        &self,
+        (kind, what): (ErrorKind, &str),
+        numbers: &mut dyn Iterator<Item = f64>,
+    ) -> Result<(), Error> {
+        let Some(ranks) = self.ranks() else { return Ok(()) };
+        // Adding zero makes −0 and 0 one number.
+        let stir = |hash: u64, x: f64| {
+            (hash ^ (x + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+        };
+        let hash = numbers.fold(1, stir);
+        let [high, low] = [hash >> 32, hash & u64::from(u32::MAX)].map(|half| half as f64);
+        let mut extremes = [high, -high, low, -low];
+        ranks.max(&mut extremes);
+        match extremes[0] == -extremes[1] && extremes[2] == -extremes[3] {
+            true => Ok(()),
+            false => Err(Error::new(kind, format!("{what} must be the same on every rank"))),
         }
     }
 
     /// Whether `flag` is set on any rank.
     #[inline(always)]
     pub fn any(&self, flag: bool) -> bool {
-        match &self.0 {
-            Some(ranks) => max_of(&**ranks, f64::from(flag)) != 0.0,
+        match self.ranks() {
+            Some(ranks) => max_of(ranks, f64::from(flag)) != 0.0,
             None => flag,
         }
     }
@@ -99,8 +159,8 @@ impl Whole {
     #[inline(always)]
     pub fn max_part<T: Scalar>(&self, v: &[T]) -> f64 {
         let max = norm::max_part(v);
-        match &self.0 {
-            Some(ranks) => max_of(&**ranks, max),
+        match self.ranks() {
+            Some(ranks) => max_of(ranks, max),
             None => max,
         }
     }
@@ -123,8 +183,8 @@ impl Whole {
     /// one message, unless their squares are out of range.
     #[inline]
     pub fn join_lengths(&self, lengths: &mut [f64]) {
-        if let Some(ranks) = &self.0 {
-            join_lengths(&**ranks, lengths);
+        if let Some(ranks) = self.ranks() {
+            join_lengths(ranks, lengths);
         }
     }
 }
@@ -151,6 +211,21 @@ fn join_lengths(ranks: &dyn Ranks, lengths: &mut [f64]) {
     }
 }
 
+/// With no error it takes one reduction. An error travels as sums to which the others add zeros.
+fn first_error(ranks: &dyn Ranks, error: Option<Error>) -> Option<Error> {
+    let (rank, count) = (ranks.rank() as f64, ranks.count() as f64);
+    let first = -max_of(ranks, if error.is_some() { -rank } else { -count });
+    if first == count {
+        return None;
+    }
+    let own = error.filter(|_| first == rank);
+    let bytes = own.as_ref().map_or(Vec::new(), Error::to_bytes);
+    let mut numbers: Vec<f64> = bytes.into_iter().map(f64::from).collect();
+    numbers.resize(max_of(ranks, numbers.len() as f64) as usize, 0.0);
+    ranks.sum(&mut numbers);
+    own.or_else(|| Some(Error::from_bytes(&numbers.iter().map(|&x| x as u8).collect::<Vec<_>>())))
+}
+
 fn max_over(ranks: &dyn Ranks, values: &mut [f64]) {
     values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
     ranks.max(values);
@@ -160,6 +235,12 @@ fn max_of(ranks: &dyn Ranks, value: f64) -> f64 {
     let mut values = [value];
     max_over(ranks, &mut values);
     values[0]
+}
+
+impl PartialEq for Whole {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_ref().map(|shared| &shared.cuts) == other.0.as_ref().map(|shared| &shared.cuts)
+    }
 }
 
 impl fmt::Debug for Whole {

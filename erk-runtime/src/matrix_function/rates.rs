@@ -29,6 +29,13 @@ impl Rates {
         })
     }
 
+    /// The bounds of all ranks' eigenvalues.
+    pub(crate) fn over(self, whole: &Whole) -> Self {
+        let mut all = [self.norm, self.damping, self.rotation];
+        whole.max(&mut all);
+        Self { norm: all[0], damping: all[1], rotation: all[2] }
+    }
+
     /// Bendixson's bounds ‖M + M*‖/2 and ‖M − M*‖/2, each by its largest row sum. The arguments
     /// are those of `Spectrum::of_rows`.
     pub(crate) fn of_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(

@@ -45,6 +45,7 @@ pub struct BlockDiagonal<T> {
     arrangement: Arrangement,
     /// The first entry of every block, then the next in its row, and so on.
     entries: Vec<T>,
+    whole: Whole,
 }
 
 impl<T: Copy> BlockDiagonal<T> {
@@ -53,12 +54,17 @@ impl<T: Copy> BlockDiagonal<T> {
     pub fn new<const N: usize>(blocks: impl IntoIterator<Item = [[T; N]; N]>) -> Self {
         let blocks: Vec<_> = blocks.into_iter().collect();
         let entries = (0..N * N).flat_map(|e| blocks.iter().map(move |block| block[e / N][e % N]));
-        Self::from_entries(N, entries.collect())
+        Self::from_entries(&Whole::default(), N, entries.collect())
     }
 
-    pub(crate) fn from_entries(rows: usize, entries: Vec<T>) -> Self {
+    /// The matrix of which each of the `ranks` has some blocks.
+    pub(crate) fn from_entries(ranks: &Whole, rows: usize, entries: Vec<T>) -> Self {
         let count = entries.len().checked_div(rows * rows).unwrap_or(0);
-        Self { arrangement: Arrangement { count, rows, by_component: false }, entries }
+        Self {
+            arrangement: Arrangement { count, rows, by_component: false },
+            entries,
+            whole: ranks.holding(count * rows),
+        }
     }
 
     /// The same blocks for a state that holds the first component of every block, then the second
@@ -82,7 +88,7 @@ impl<T: Scalar> Operator for BlockDiagonal<T> {
             Matrix::<T>::new,
             fn(&BlockDiagonal<T>) -> Result<Matrix<T>, Error>
         )(&self)?;
-        Ok(BlockEngine { matrix: Arc::new(matrix), spaces: Vec::new() })
+        Ok(BlockEngine { matrix: Arc::new(matrix), spaces: Vec::new(), whole: self.whole })
     }
 }
 
@@ -101,17 +107,22 @@ struct Matrix<T: Scalar> {
 
 impl<T: Scalar> Matrix<T> {
     fn new(m: &BlockDiagonal<T>) -> Result<Self, Error> {
-        let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
         let arrangement @ Arrangement { count, rows, .. } = m.arrangement;
-        if count == 0 {
-            return invalid("M is empty: it needs at least one block with an entry".into());
+        if m.whole.dimension(count) == 0 {
+            let message = "M is empty: it needs at least one block with an entry";
+            return Err(Error::new(ErrorKind::InvalidOperator, message));
         }
-        if let Some(at) = m.entries.iter().position(|x| !x.widen().is_finite()) {
-            let (z, b, e) = (m.entries[at].widen(), at % count, at / count);
-            let (value, i, j) =
-                (if T::COMPLEX { z.to_string() } else { z.re.to_string() }, e / rows, e % rows);
-            return invalid(format!("M is not finite: entry [{i}][{j}] of block {b} is {value}"));
-        }
+        m.whole.on_all(m.entries.iter().position(|x| !x.widen().is_finite()).map_or(
+            Ok(()),
+            |at| {
+                let (z, b, e) =
+                    (m.entries[at].widen(), m.whole.offset() / rows + at % count, at / count);
+                let (value, i, j) =
+                    (if T::COMPLEX { z.to_string() } else { z.re.to_string() }, e / rows, e % rows);
+                let message = format!("M is not finite: entry [{i}][{j}] of block {b} is {value}");
+                Err(Error::new(ErrorKind::InvalidOperator, message))
+            },
+        ))?;
         let size = rows * rows;
         // Adding zero makes −0 and 0 one number.
         let entry =
@@ -132,7 +143,7 @@ impl<T: Scalar> Matrix<T> {
             rotation: a.rotation.max(b.rotation),
         });
         let blocks = [Blocks::new(arrangement, |b| &all[b * size..][..size])];
-        Ok(Self { arrangement, distinct, kinds, blocks, rates })
+        Ok(Self { arrangement, distinct, kinds, blocks, rates: rates.over(&m.whole) })
     }
 
     fn tabulate(&self, functions: &[Function], h: f64) -> Result<Vec<Blocks<T::Real>>, Error> {
@@ -193,6 +204,7 @@ pub struct BlockEngine<T: Scalar> {
     matrix: Arc<Matrix<T>>,
     /// One for each thread.
     spaces: Vec<Buffer<T::Real>>,
+    whole: Whole,
 }
 
 fn apply<T: Scalar>(
@@ -216,6 +228,10 @@ impl<T: Scalar> Engine for BlockEngine<T> {
 
     fn dimension(&self) -> usize {
         self.matrix.arrangement.count * self.matrix.arrangement.rows
+    }
+
+    fn whole(&self) -> Whole {
+        self.whole.clone()
     }
 
     fn rates(&mut self) -> Rates {

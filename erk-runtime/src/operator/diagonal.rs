@@ -12,6 +12,7 @@ use crate::kernel::{Buffer, Diagonals};
 use crate::matrix_function::{Rates, Tally};
 use crate::scalar::Scalar;
 use crate::term::{Function, Term};
+use crate::whole::Whole;
 
 /// A diagonal linear part M, such as a differential operator in Fourier space.
 ///
@@ -24,18 +25,24 @@ use crate::term::{Function, Term};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagonal<T> {
     entries: Vec<T>,
+    whole: Whole,
 }
 
 impl<T> Diagonal<T> {
     /// The matrix with these entries on its diagonal, for a state of the same type.
     pub fn new(entries: Vec<T>) -> Self {
-        Self { entries }
+        shared_diagonal(&Whole::default(), entries)
     }
 
     /// The entries on the diagonal.
     pub fn entries(&self) -> &[T] {
         &self.entries
     }
+}
+
+/// The diagonal of which each of the `ranks` has some consecutive `entries`.
+pub fn shared_diagonal<T>(ranks: &Whole, entries: Vec<T>) -> Diagonal<T> {
+    Diagonal { whole: ranks.holding(entries.len()), entries }
 }
 
 impl<R: Zero> Diagonal<Complex<R>> {
@@ -52,13 +59,14 @@ impl<T: Scalar> Operator for Diagonal<T> {
     type Engine = DiagonalEngine<T>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
-        Ok(DiagonalEngine(Arc::new(Eigenvalues::new(&self.entries, "diagonal entry")?)))
+        let eigenvalues = Eigenvalues::new(&self.entries, "diagonal entry", &self.whole)?;
+        Ok(DiagonalEngine(Arc::new(eigenvalues), self.whole))
     }
 }
 
 /// The engine of a [`Diagonal`]. It needs no work space.
 #[derive(Clone, Debug)]
-pub struct DiagonalEngine<T: Scalar>(Arc<Eigenvalues<T>>);
+pub struct DiagonalEngine<T: Scalar>(Arc<Eigenvalues<T>>, Whole);
 
 impl<T: Scalar> Engine for DiagonalEngine<T> {
     type Scalar = T;
@@ -67,6 +75,10 @@ impl<T: Scalar> Engine for DiagonalEngine<T> {
 
     fn dimension(&self) -> usize {
         self.0.len()
+    }
+
+    fn whole(&self) -> Whole {
+        self.1.clone()
     }
 
     fn rates(&mut self) -> Rates {

@@ -10,13 +10,14 @@ use crate::matrix_function::phi::{Argument, phis};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar};
 use crate::term::{Function, Phi};
+use crate::whole::Whole;
 
 /// The number of eigenvalues that a thread tabulates at a time.
 const JOB: usize = 1024;
 /// The nanoseconds that the φ functions of one number take.
 const PHI_COST: usize = 30;
 
-/// Finite eigenvalues, at least one.
+/// Finite eigenvalues, at least one on some rank.
 #[derive(Debug)]
 pub(super) struct Eigenvalues<T: Scalar> {
     /// Λ alone.
@@ -29,26 +30,29 @@ impl<T: Scalar> Eigenvalues<T> {
     /// A set-up costs as much as some tens of steps.
     pub const RUNGS: u32 = 2;
 
-    /// Checks the `values`; `name` is what errors call one.
-    pub fn new(values: &[T], name: &str) -> Result<Self, Error> {
+    /// Checks this rank's `values`; `name` is what errors call one.
+    pub fn new(values: &[T], name: &str, whole: &Whole) -> Result<Self, Error> {
         precompiled!(
             T: Scalar,
             Eigenvalues::<T>::checked,
-            fn(&[T], &str) -> Result<Eigenvalues<T>, Error>
-        )(values, name)
+            fn(&[T], &str, &Whole) -> Result<Eigenvalues<T>, Error>
+        )(values, name, whole)
     }
 
-    fn checked(values: &[T], name: &str) -> Result<Self, Error> {
-        let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
-        if values.is_empty() {
-            return invalid(format!("M is empty: it needs at least one {name}"));
+    fn checked(values: &[T], name: &str, whole: &Whole) -> Result<Self, Error> {
+        if whole.dimension(values.len()) == 0 {
+            let message = format!("M is empty: it needs at least one {name}");
+            return Err(Error::new(ErrorKind::InvalidOperator, message));
         }
-        if let Some(i) = values.iter().position(|x| !x.widen().is_finite()) {
-            let z = values[i].widen();
+        whole.on_all(values.iter().position(|x| !x.widen().is_finite()).map_or(Ok(()), |i| {
+            let (z, i) = (values[i].widen(), whole.offset() + i);
             let value = if T::COMPLEX { z.to_string() } else { z.re.to_string() };
-            return invalid(format!("M is not finite: its {name} at index {i} is {value}"));
-        }
-        let rates = Rates::of_eigenvalues(values.iter().map(|x| x.widen()));
+            Err(Error::new(
+                ErrorKind::InvalidOperator,
+                format!("M is not finite: its {name} at index {i} is {value}"),
+            ))
+        }))?;
+        let rates = Rates::of_eigenvalues(values.iter().map(|x| x.widen())).over(whole);
         Ok(Self { diagonal: Diagonals::new(values), len: values.len(), rates })
     }
 
@@ -173,7 +177,7 @@ mod tests {
     ];
 
     fn tables<T: Scalar>(values: &[T], h: f64) -> Diagonals<T> {
-        Eigenvalues::new(values, "entry").unwrap().tabulate(&FUNCTIONS, h)
+        Eigenvalues::new(values, "entry", &Whole::default()).unwrap().tabulate(&FUNCTIONS, h)
     }
 
     #[test]
@@ -200,10 +204,14 @@ mod tests {
 
     #[test]
     fn bad_values_are_named() {
-        let message = |values: &[f32]| Eigenvalues::new(values, "entry").unwrap_err().to_string();
+        let message = |values: &[f32]| {
+            Eigenvalues::new(values, "entry", &Whole::default()).unwrap_err().to_string()
+        };
         assert_eq!(message(&[]), "M is empty: it needs at least one entry");
         assert_eq!(message(&[1.0, f32::NAN]), "M is not finite: its entry at index 1 is NaN");
-        let error = Eigenvalues::new(&[Complex::new(0.0, f64::INFINITY)], "entry").unwrap_err();
+        let error =
+            Eigenvalues::new(&[Complex::new(0.0, f64::INFINITY)], "entry", &Whole::default())
+                .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::InvalidOperator);
     }
 }

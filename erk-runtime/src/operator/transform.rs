@@ -83,7 +83,8 @@ impl<Q: Transform> Operator for Q {
             let message = "M is empty: its transform has dimension 0";
             return Err(Error::new(ErrorKind::InvalidOperator, message));
         }
-        let eigenvalues = Arc::new(Eigenvalues::new(&self.eigenvalues(), "eigenvalue")?);
+        let eigenvalues =
+            Arc::new(Eigenvalues::new(&self.eigenvalues(), "eigenvalue", &Whole::default())?);
         let [modes, sum, next_sum] = [(); 3].map(|()| Buffer::new(eigenvalues.len()));
         let state = Buffer::new(dimension);
         Ok(TransformEngine {

@@ -6,11 +6,6 @@ use crate::scalar::Scalar;
 use crate::step::times::slack;
 use crate::whole::Whole;
 
-/// The outcome of a check of one rank's part, made the same on all.
-pub(super) fn on_all(whole: &Whole, outcome: Result<(), Error>) -> Result<(), Error> {
-    whole.agree(outcome.err()).map_or(Ok(()), Err)
-}
-
 /// What M is, to a rank with `dimension` rows of it.
 fn shape(whole: &Whole, dimension: usize) -> String {
     match whole.is_shared() {

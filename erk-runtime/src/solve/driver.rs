@@ -73,21 +73,18 @@ impl<T: Scalar> Driver<T> {
     ) -> Result<Self, Error> {
         let Request { setting: Setting { cache, scales, jumps }, y0, span: asked, steps } = request;
         let (n, whole) = (system.dimension(), system.whole());
-        check::on_all(&whole, check::state("y0", &y0, n, &whole))?;
+        whole.on_all(check::state("y0", &y0, n, &whole))?;
         let span = check::span(asked, may_stop)?;
         steps.check()?;
         check::jumps(&jumps)?;
-        check::on_all(
-            &whole,
-            scales.as_ref().map_or(Ok(()), |scales| check::scales(scales, n, &whole)),
-        )?;
+        whole.on_all(scales.as_ref().map_or(Ok(()), |scales| check::scales(scales, n, &whole)))?;
 
         let scheme = system.card().scheme.clone();
         let needs = match steps.rule {
             Rule::Fixed(_) => &scheme.step,
             Rule::Adaptive { .. } => scheme.pair.as_ref().unwrap_or(&scheme.step),
         };
-        check::on_all(&whole, system.begin(needs, steps.matrix_functions, steps.factor_memory))?;
+        whole.on_all(system.begin(needs, steps.matrix_functions, steps.factor_memory))?;
         system.ledger().origin = span.0;
         let mut functions = needs.functions.to_vec();
         let control = match steps.rule {
@@ -158,7 +155,7 @@ impl<T: Scalar> Driver<T> {
     ) -> Result<(), Error> {
         let (stop, state) = (self.next_stop(), &self.state);
         if self.edited {
-            check::on_all(&state.whole, check::state("y", &state.y, state.y.len(), &state.whole))?;
+            state.whole.on_all(check::state("y", &state.y, state.y.len(), &state.whole))?;
             self.edited = false;
         }
         if let Some(dense) = &mut self.dense {

@@ -229,7 +229,7 @@ impl<T: Scalar> Run<'_, T> {
         }
         if changed {
             let whole = &self.driver.state.whole;
-            check::on_all(whole, check::state("the reset y", &y, y.len(), whole))?;
+            whole.on_all(check::state("the reset y", &y, y.len(), whole))?;
             self.driver.restart(time, &y);
             system.ledger().origin = time;
             self.record_step(true);

@@ -3,6 +3,8 @@
 //! Values run fastest along the last axis, and coefficients along the first. A transform then
 //! meets each axis while it is contiguous, and never transposes back. A real field has only the
 //! modes k ≥ 0 of its last periodic axis, so that one is taken last, whatever its number.
+//!
+//! Where ranks [share](super::share) a grid, an index counts this rank's values or coefficients.
 
 use std::f64::consts::{PI, TAU};
 use std::fmt;
@@ -11,10 +13,12 @@ use std::ops::Range;
 use num_complex::Complex;
 use num_traits::Zero;
 
+use super::share::Share;
 use crate::error::{Error, ErrorKind};
 use crate::scalar::Real;
+use crate::whole::Whole;
 
-/// The most points that a grid may have.
+/// The most points that a grid may have on one rank.
 const MAX_POINTS: usize = 1 << 30;
 
 /// What holds at the two ends of an axis of a [`Grid`](crate::spectral::Grid).
@@ -43,6 +47,8 @@ pub(super) struct Axis {
     pub number: usize,
     /// The number of points.
     pub n: usize,
+    /// Those that this rank has.
+    pub held: Range<usize>,
     pub length: f64,
     pub boundary: Boundary,
     /// 2π/length times 0, 1, …, n/2, and then, unless the axis is halved, …, −2, −1. Between walls
@@ -63,7 +69,7 @@ impl Axis {
     }
 
     /// The distance of point `j` from the origin. Between walls it is the middle of a cell.
-    fn offset(&self, j: usize) -> f64 {
+    pub fn offset(&self, j: usize) -> f64 {
         (j as f64 + if self.is_walled() { 0.5 } else { 0.0 }) / self.n as f64 * self.length
     }
 
@@ -80,6 +86,16 @@ impl Axis {
             false => m,
             true if m < self.mirror_start() => 2 * m,
             true => 2 * (self.n - m) - 1,
+        }
+    }
+
+    /// The place of that `point` in a transform.
+    #[inline]
+    pub fn place_of(&self, point: usize) -> usize {
+        match self.is_walled() {
+            false => point,
+            true if point.is_multiple_of(2) => point / 2,
+            true => self.n - point.div_ceil(2),
         }
     }
 
@@ -103,15 +119,20 @@ pub(super) struct Axes {
     pub real: bool,
     pub origin: Triple,
     pub dealiased: bool,
-    /// The number of values.
+    /// The number of this rank's values.
     pub points: usize,
-    /// The number of coefficients.
+    /// The number of its coefficients.
     pub modes: usize,
+    pub whole: Whole,
+    /// `None` on one process.
+    pub share: Option<Share>,
 }
 
 impl Axes {
-    /// Periodic axes that start at zero.
-    pub fn new(sizes: &[usize], lengths: &[f64], real: bool) -> Result<Self, Error> {
+    /// Periodic axes that start at zero. Ranks can share only two or more.
+    pub fn new(whole: &Whole, sizes: &[usize], lengths: &[f64], real: bool) -> Result<Self, Error> {
+        let mut shape = sizes.iter().map(|&n| n as f64).chain(lengths.iter().copied());
+        whole.check_same((ErrorKind::InvalidOperator, "a grid's sizes and lengths"), &mut shape)?;
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
         for (axis, (&n, &length)) in sizes.iter().zip(lengths).enumerate() {
             if n == 0 {
@@ -129,26 +150,34 @@ impl Axes {
             }
         }
         let points = sizes.iter().copied().fold(1, usize::saturating_mul);
-        if points > MAX_POINTS {
+        let ranks = whole.ranks().map_or(1, |ranks| ranks.count());
+        if sizes.iter().any(|n| points / n * n.div_ceil(ranks) > MAX_POINTS) {
+            let each =
+                if ranks == 1 { "in all".into() } else { format!("on each of {ranks} ranks") };
             return invalid(format!(
-                "a grid of {sizes:?} points is above the limit of 2^30 in all"
+                "a grid of {sizes:?} points is above the limit of 2^30 {each}"
             ));
         }
         let axis = |number: usize| Axis {
             number,
             n: sizes[number],
+            held: 0..0,
             length: lengths[number],
             boundary: Boundary::Periodic,
             wavenumbers: Vec::new(),
-            step: sizes[number + 1..].iter().product(),
+            step: 0,
         };
         let list = (0..sizes.len()).map(axis).collect();
-        let bare = Self { list, real, origin: [0.0; 3], dealiased: false, points, modes: 0 };
-        Ok(bare.with_boundaries(&[Boundary::Periodic; 3]))
+        let (whole, origin) = (whole.clone(), [0.0; 3]);
+        let bare =
+            Self { list, real, origin, dealiased: false, points, modes: 0, whole, share: None };
+        bare.with_boundaries(&[Boundary::Periodic; 3])
     }
 
     /// The same box with these `boundaries`, by the user's numbers.
-    pub fn with_boundaries(&self, boundaries: &[Boundary]) -> Self {
+    pub fn with_boundaries(&self, boundaries: &[Boundary]) -> Result<Self, Error> {
+        let mut kinds = boundaries.iter().map(|&boundary| f64::from(boundary as u8));
+        self.whole.check_same((ErrorKind::InvalidOperator, "a grid's boundaries"), &mut kinds)?;
         let mut list = self.list.clone();
         list.iter_mut().for_each(|axis| axis.boundary = boundaries[axis.number]);
         let periodic = list.iter().filter(|axis| self.real && !axis.is_walled());
@@ -164,9 +193,32 @@ impl Axes {
             };
             let modes = if Some(axis.number) == halved { n / 2 + 1 } else { n };
             axis.wavenumbers = (0..modes).map(wavenumber).collect();
+            axis.held = 0..n;
         }
-        let modes = list.iter().map(|axis| axis.wavenumbers.len()).product();
-        Self { list, modes, ..*self }
+        let mut axes = Self { list, whole: self.whole.clone(), share: None, ..*self };
+        axes.share_out();
+        Ok(axes)
+    }
+
+    /// Finds this rank's part.
+    fn share_out(&mut self) {
+        let (planes, last) = (self.list[0].n, self.last());
+        self.share = self.whole.ranks().map(|ranks| {
+            let (ranks, [aliased, _]) = ((ranks.rank(), ranks.count()), last.aliased());
+            match last.is_walled() {
+                true => Share::walled(ranks, planes, last.n),
+                false => Share::periodic(ranks, planes, last.wavenumbers.len(), aliased),
+            }
+        });
+        if let Some(share) = &self.share {
+            self.list[0].held = share.planes[share.rank].clone();
+        }
+        for a in 0..self.list.len() {
+            let later = self.list.iter().filter(|axis| axis.number > self.list[a].number);
+            self.list[a].step = later.map(|axis| axis.held.len()).product();
+        }
+        self.points = self.own_columns() * self.last().n;
+        self.modes = self.columns() * self.held(0..self.last().wavenumbers.len()).len();
     }
 
     /// The same box with its first corner at `origin`.
@@ -187,7 +239,25 @@ impl Axes {
 
     /// The number of coefficients in a slab, which has one mode of the last axis, and of lines.
     pub fn columns(&self) -> usize {
-        self.points / self.last().n
+        self.list.iter().rev().skip(1).map(|axis| axis.n).product()
+    }
+
+    /// The number of those lines that this rank has.
+    pub fn own_columns(&self) -> usize {
+        self.list.iter().rev().skip(1).map(|axis| axis.held.len()).product()
+    }
+
+    /// The mode of the last axis that this rank's slab number `i` has.
+    #[inline]
+    pub fn slab(&self, i: usize) -> usize {
+        self.share.as_ref().map_or(i, |share| share.slabs[i])
+    }
+
+    /// The numbers of this rank's slabs that have these `modes` of the last axis.
+    #[inline]
+    pub fn held(&self, modes: Range<usize>) -> Range<usize> {
+        let Some(Share { slabs, .. }) = &self.share else { return modes };
+        slabs.partition_point(|&k| k < modes.start)..slabs.partition_point(|&k| k < modes.end)
     }
 
     pub fn has_walls(&self) -> bool {
@@ -204,24 +274,28 @@ impl Axes {
     pub fn point(&self, index: usize) -> Triple {
         let mut x = self.origin;
         for axis in &self.list {
-            x[axis.number] += axis.offset(index / axis.step % axis.n);
+            x[axis.number] += axis.offset(axis.held.start + index / axis.step % axis.held.len());
         }
         x
     }
 
-    /// The places of a `column` on the axes before the last, each with the axis's own place.
+    /// The places of a `column` on the axes before the last, each with the axis's own place. A
+    /// rank's planes are in the order of their points, and not in that of a transform.
     #[inline]
     fn places(&self, mut column: usize) -> impl Iterator<Item = (usize, &Axis, usize)> {
         self.list.iter().enumerate().rev().skip(1).map(move |(a, axis)| {
-            let m = column % axis.n;
-            column /= axis.n;
-            (a, axis, m)
+            let i = column % axis.held.len();
+            column /= axis.held.len();
+            let dealt = a == 0 && self.share.is_some();
+            (a, axis, if dealt { axis.place_of(axis.held.start + i) } else { i })
         })
     }
 
     /// The index among the user's values at which a `column` starts.
     pub fn column_start(&self, column: usize) -> usize {
-        self.places(column).map(|(_, axis, m)| axis.point_at(m) * axis.step).sum()
+        self.places(column)
+            .map(|(_, axis, m)| (axis.point_at(m) - axis.held.start) * axis.step)
+            .sum()
     }
 
     /// Whether a transform has a `column` of a field of these `sines` with the wrong sign.
@@ -234,10 +308,12 @@ impl Axes {
     #[inline]
     pub fn mode(&self, mut index: usize) -> [usize; 3] {
         let mut mode = [0; 3];
-        for (j, axis) in mode.iter_mut().zip(&self.list) {
-            *j = index % axis.wavenumbers.len();
-            index /= axis.wavenumbers.len();
+        let last = self.list.len() - 1;
+        for (j, axis) in mode.iter_mut().zip(&self.list[..last]) {
+            *j = index % axis.n;
+            index /= axis.n;
         }
+        mode[last] = self.slab(index);
         mode
     }
 
@@ -293,8 +369,9 @@ impl Axes {
             true => leading[a].n - j,
             false => j,
         };
-        for k in [0, last.n / 2].into_iter().take(2 - last.n % 2) {
-            let slab = &mut coefficients[k * width * height..][..width * height];
+        let ends = [0, last.n / 2].into_iter().take(2 - last.n % 2);
+        for number in ends.flat_map(|k| self.held(k..k + 1)) {
+            let slab = &mut coefficients[number * width * height..][..width * height];
             for (row, column) in (0..height).flat_map(|row| (0..width).map(move |j| (row, j))) {
                 let i = row * width + column;
                 let mirror = opposite(1, row) * width + opposite(0, column);
@@ -322,17 +399,23 @@ impl Axes {
     /// Refuses a slice of `found` values or coefficients, as `name` says, unless that is `each`
     /// for each of the `fields`.
     #[inline]
-    pub fn check(name: &str, fields: usize, each: usize, found: usize) -> Result<(), Error> {
-        if found == fields * each { Ok(()) } else { Err(wrong_length(name, fields, each, found)) }
+    pub fn check(&self, name: &str, fields: usize, each: usize, found: usize) -> Result<(), Error> {
+        if found == fields * each {
+            Ok(())
+        } else {
+            Err(wrong_length(self, name, fields, each, found))
+        }
     }
 }
 
 #[cold]
-fn wrong_length(name: &str, fields: usize, each: usize, found: usize) -> Error {
+fn wrong_length(axes: &Axes, name: &str, fields: usize, each: usize, found: usize) -> Error {
     let expected = match fields {
         1 => format!("{each} {name}"),
         _ => format!("{} {name}, {each} for each of {fields} fields", fields * each),
     };
-    let message = format!("the grid has {expected}, but was given a slice of {found}");
+    let rank =
+        axes.share.as_ref().map_or(String::new(), |share| format!(" on rank {}", share.rank));
+    let message = format!("the grid has {expected}{rank}, but was given a slice of {found}");
     Error::new(ErrorKind::InvalidOperator, message)
 }

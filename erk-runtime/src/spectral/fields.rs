@@ -1,6 +1,7 @@
 //! Several fields on one grid. A single field is the case of one.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -16,7 +17,7 @@ use super::term::Term;
 use super::value::{Coefficient, Field};
 use crate::error::Error;
 use crate::operator::block::BlockDiagonal;
-use crate::operator::diagonal::Diagonal;
+use crate::operator::diagonal::{Diagonal, shared_diagonal};
 use crate::precompiled::precompiled;
 use crate::scalar::Real;
 
@@ -61,6 +62,13 @@ impl<T: Field, const D: usize, const N: usize> Fields<T, D, N> {
         (0..self.axes.points).map(|i| leading(self.axes.point(i)))
     }
 
+    /// The numbers of those points along each axis: all of them, unless ranks share the grid.
+    pub fn ranges(&self) -> [Range<usize>; D] {
+        let mut ranges = [const { 0..0 }; D];
+        self.axes.list.iter().for_each(|axis| ranges[axis.number] = axis.held.clone());
+        ranges
+    }
+
     /// The wavenumbers k of each coefficient of a field; see
     /// [`Grid::wavenumbers`](crate::spectral::Grid::wavenumbers).
     pub fn wavenumbers(&self) -> impl ExactSizeIterator<Item = [f64; D]> + Clone {
@@ -77,7 +85,7 @@ impl<T: Field, const D: usize, const N: usize> Fields<T, D, N> {
         mut symbols: impl FnMut([f64; D]) -> [S; N],
     ) -> Result<Diagonal<Coefficient<T>>, Error> {
         let entries = &mut |k, out: &mut [_]| convert(symbols(leading(k)), out);
-        tabulate(&self.axes, Symbol::new(N, 1, entries)).map(Diagonal::new)
+        Ok(shared_diagonal(&self.axes.whole, tabulate(&self.axes, Symbol::new(N, 1, entries))?))
     }
 
     /// The linear operator that couples the fields: it multiplies their coefficients of e^{ik·x}
@@ -96,7 +104,7 @@ impl<T: Field, const D: usize, const N: usize> Fields<T, D, N> {
             }
         };
         let entries = tabulate(&self.axes, Symbol::new(N, N, entries))?;
-        Ok(BlockDiagonal::from_entries(N, entries).by_component())
+        Ok(BlockDiagonal::from_entries(&self.axes.whole, N, entries).by_component())
     }
 
     /// The f of a [`Problem`](crate::Problem) for the terms `map(t, x, values)`: it goes from the
@@ -148,7 +156,9 @@ impl<T: Field, const D: usize, const N: usize> Fields<T, D, N> {
             let point = u(leading(self.axes.point(i)));
             (0..N).for_each(|field| values[field * points + i] = point[field]);
         }
-        for (values, y) in values.chunks(points).zip(y.chunks_mut(modes)) {
+        for field in 0..N {
+            let (values, y) =
+                (&values[field * points..][..points], &mut y[field * modes..][..modes]);
             let transformed = self.transforms.forward(&self.axes, cast_slice(values), y);
             transformed.expect("both have the grid's lengths");
         }
@@ -161,9 +171,10 @@ impl<T: Field, const D: usize, const N: usize> Fields<T, D, N> {
     /// If `y` does not have one coefficient for each field and wavenumber.
     pub fn values(&mut self, y: &[Coefficient<T>]) -> Result<[Vec<T>; N], Error> {
         let Axes { points, modes, .. } = *self.axes;
-        Axes::check("coefficients", N, modes, y.len())?;
+        self.axes.whole.on_all(self.axes.check("coefficients", N, modes, y.len()))?;
         let mut fields = [(); N].map(|()| vec![T::zero(); points]);
-        for (values, y) in fields.iter_mut().zip(y.chunks(modes)) {
+        for (field, values) in fields.iter_mut().enumerate() {
+            let y = &y[field * modes..][..modes];
             self.transforms.inverse(&self.axes, &[0; D], y, cast_slice_mut(values))?;
         }
         Ok(fields)

@@ -1,6 +1,7 @@
 //! The grid as users see it: one field, with its points, wavenumbers, operators and transforms.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -14,6 +15,7 @@ use super::term::Term;
 use super::value::{Coefficient, Field};
 use crate::error::Error;
 use crate::operator::diagonal::Diagonal;
+use crate::whole::Whole;
 
 /// Equally spaced points in a box of `D` = 1, 2 or 3 dimensions, for a field of `T`. The box is
 /// periodic unless it is given [walls](Self::with_boundaries).
@@ -51,7 +53,7 @@ impl<T: Field, const D: usize> Grid<T, D> {
     /// If a size is zero, a length is not positive and finite, or there are over 2³⁰ points in all.
     pub fn new(sizes: [usize; D], lengths: [f64; D]) -> Result<Self, Error> {
         const { assert!(D >= 1 && D <= 3, "a grid has one, two or three dimensions") };
-        Ok(Self(Fields::new(Axes::new(&sizes, &lengths, !T::COMPLEX)?)))
+        Ok(Self(Fields::new(Axes::new(&Whole::default(), &sizes, &lengths, !T::COMPLEX)?)))
     }
 
     /// Moves the box, so that it starts at `origin`.
@@ -81,9 +83,9 @@ impl<T: Field, const D: usize> Grid<T, D> {
     /// ```
     ///
     /// # Errors
-    /// None of the present boundaries gives one.
+    /// Only if ranks share the grid, and give different boundaries.
     pub fn with_boundaries(self, boundaries: [Boundary; D]) -> Result<Self, Error> {
-        Ok(Self(Fields::new(self.0.axes.with_boundaries(&boundaries))))
+        Ok(Self(Fields::new(self.0.axes.with_boundaries(&boundaries)?)))
     }
 
     /// Applies the 2/3 rule, which frees a quadratic nonlinearity of aliasing: every forward
@@ -102,6 +104,11 @@ impl<T: Field, const D: usize> Grid<T, D> {
     /// The position of each value. The last axis runs fastest.
     pub fn points(&self) -> impl ExactSizeIterator<Item = [f64; D]> + Clone {
         self.0.points()
+    }
+
+    /// The numbers of those points along each axis: all of them, unless ranks share the grid.
+    pub fn ranges(&self) -> [Range<usize>; D] {
+        self.0.ranges()
     }
 
     /// The wavenumbers k of each coefficient. The first axis runs fastest, except that a real
@@ -221,6 +228,19 @@ impl<T: Field, const D: usize> Grid<T, D> {
     ) -> Result<(), Error> {
         self.0.transforms.inverse(&self.0.axes, &orders, coefficients, cast_slice_mut(values))
     }
+}
+
+/// [`Grid::new`], for a grid of which each of the `ranks` holds a part.
+///
+/// # Errors
+/// Also if the ranks' arguments differ.
+pub fn shared_grid<T: Field, const D: usize>(
+    ranks: &Whole,
+    sizes: [usize; D],
+    lengths: [f64; D],
+) -> Result<Grid<T, D>, Error> {
+    const { assert!(D == 2 || D == 3, "a distributed grid has two or three dimensions") };
+    Ok(Grid(Fields::new(Axes::new(ranks, &sizes, &lengths, !T::COMPLEX)?)))
 }
 
 /// A map of one field, as a map of all.

@@ -7,6 +7,7 @@ use num_traits::{One, Zero};
 use pulp::Simd;
 
 use super::lanes::{Lanes, Loop};
+use super::symbol::Table;
 use crate::kernel::Isa;
 use crate::kernel::vectorised;
 use crate::scalar::Real;
@@ -18,11 +19,14 @@ pub(super) struct Multiple<R> {
     pub source: usize,
     /// One for each mode, or one for all.
     pub factors: Arc<[Complex<R>]>,
+    /// Whether all are 1, on every rank.
+    pub is_identity: bool,
 }
 
 impl<R: Real> Multiple<R> {
-    pub fn is_identity(&self) -> bool {
-        matches!(*self.factors, [factor] if factor.is_one())
+    pub fn new(source: usize, table: Table<R>) -> Self {
+        let is_identity = table.constant && table.entries[0].is_one();
+        Self { source, factors: table.entries.into(), is_identity }
     }
 
     /// Multiplies the coefficients in `row`, which start at the mode `start`.

@@ -7,7 +7,7 @@
 
 // What a user's crate compiles: closures, and calls of the trait objects below.
 mod fields;
-mod grid;
+pub(crate) mod grid;
 mod pointwise;
 mod term;
 mod value;
@@ -19,6 +19,7 @@ mod lanes;
 mod mix;
 mod pipeline;
 mod plain;
+mod share;
 mod symbol;
 
 #[cfg(test)]

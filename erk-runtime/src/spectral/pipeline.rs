@@ -109,12 +109,12 @@ impl<R: Real> Stage<R> {
         for ([image, source], mut table) in entries::<R>(axes, link)? {
             agree(&mut inputs[image], axes.sines() ^ table.odd, "image", image)?;
             table.settle(axes, axes.sines());
-            images[image].push(Multiple { source, factors: table.entries.into() });
+            images[image].push(Multiple::new(source, table));
         }
         let mut kept = Vec::new();
         for (image, multiples) in images.iter().enumerate() {
             match (&mut before, &multiples[..]) {
-                (Some(_), [only]) if only.is_identity() => {
+                (Some(_), [only]) if only.is_identity => {
                     inputs[image] = None;
                     kept.push((image, only.source));
                 }
@@ -136,7 +136,7 @@ impl<R: Real> Stage<R> {
                 }
             }
         }
-        let own = |(image, multiples): (usize, &Vec<Multiple<R>>)| matches!(&multiples[..], [only] if only.source == image && only.is_identity());
+        let own = |(image, multiples): (usize, &Vec<Multiple<R>>)| matches!(&multiples[..], [only] if only.source == image && only.is_identity);
         let unchanged = images.iter().enumerate().all(own);
         // Every line is visited, even for no result.
         Ok(Self {
@@ -169,7 +169,7 @@ impl<R: Real> Recipe<R> {
             let sines = axes.sines() ^ table.odd;
             agree(&mut outputs[source], sines, "pointwise result", source)?;
             table.settle(axes, sines);
-            sums[field].push(Multiple { source, factors: table.entries.into() });
+            sums[field].push(Multiple::new(source, table));
             users[source].push(field);
         }
         let owner = |users: Vec<usize>| match users[..] {
@@ -182,9 +182,9 @@ impl<R: Real> Recipe<R> {
 
     fn place(&mut self, lines: Lines) {
         let (axes, last) = (&self.axes, self.axes.last());
-        let columns = |line| lines.columns_of(line, axes.columns());
+        let columns = |line| lines.columns_of(line, axes.own_columns());
         let across = |line| columns(line).map(|column| axes.point(axes.column_start(column)));
-        let along = |i| axes.point(last.point_at(i / lines.sharing) * last.step)[last.number];
+        let along = |i| axes.origin[last.number] + last.offset(last.point_at(i / lines.sharing));
         self.across = (0..lines.count).map(across).collect();
         self.along = (0..last.n * lines.sharing).map(along).collect();
     }
@@ -228,13 +228,30 @@ impl<R: Precision> Pipeline<R> {
 
 impl<R: Precision> Evaluate<R> for Pipeline<R> {
     fn evaluate(&mut self, maps: Maps<'_, R>, t: f64, y: &[Complex<R>], out: &mut [Complex<R>]) {
+        let Recipe { axes, sums, .. } = &*self.recipe;
+        let check = |found| axes.check("coefficients", sums.len(), axes.modes, found);
+        let Err(error) = check(y.len()).and_then(|()| check(out.len())) else {
+            return self.run(maps, t, y, out);
+        };
+        if axes.share.is_some() {
+            // The other ranks wait for this one's part.
+            let y = vec![Complex::from(R::nan()); sums.len() * axes.modes];
+            self.run(maps, t, &y, &mut y.clone());
+        }
+        spoil::<R>(cast_slice_mut(out), &error);
+    }
+
+    fn duplicate(&self) -> Box<dyn Evaluate<R>> {
+        Box::new(Self::with_space(self.recipe.clone(), self.fft.clone()))
+    }
+}
+
+impl<R: Precision> Pipeline<R> {
+    /// out = f(t, y), where both have the right length.
+    fn run(&mut self, maps: Maps<'_, R>, t: f64, y: &[Complex<R>], out: &mut [Complex<R>]) {
         let Self { recipe, fft, lines: [lines, earlier], spare, unmixed } = self;
         let Recipe { axes, stages, sums, owners, across, along } = &**recipe;
         let (axes, modes, Lines { len, stride, .. }) = (&**axes, axes.modes, fft.lines());
-        let check = |found| Axes::check("coefficients", sums.len(), modes, found);
-        if let Err(error) = check(y.len()).and_then(|()| check(out.len())) {
-            return spoil::<R>(cast_slice_mut(out), &error);
-        }
         let (mut lines, mut earlier) = (&mut **lines, &mut **earlier);
         for (number, stage) in stages.iter().enumerate() {
             let Stage { images, inputs, unchanged, kept, outputs, copies } = stage;
@@ -250,9 +267,9 @@ impl<R: Precision> Evaluate<R> for Pipeline<R> {
                     results.copy_within(result * stride..result * stride + len, slot * stride);
                 }
             };
-            let zero = axes.dropped_slabs().filter(|slabs| {
+            let zero = axes.dropped_slabs().map(|slabs| axes.held(slabs)).filter(|slabs| {
                 let range = slabs.start * axes.columns()..slabs.end * axes.columns();
-                number > 0 || y.chunks(modes).all(|field| is_zero(&field[range.clone()]))
+                number > 0 || y.chunks(modes.max(1)).all(|field| is_zero(&field[range.clone()]))
             });
             let load =
                 |slot: usize, start, to: &mut _| mix(&images[slot], (sources, modes), start, to);
@@ -286,10 +303,6 @@ impl<R: Precision> Evaluate<R> for Pipeline<R> {
                 axes.symmetrize(out);
             }
         }
-    }
-
-    fn duplicate(&self) -> Box<dyn Evaluate<R>> {
-        Box::new(Self::with_space(self.recipe.clone(), self.fft.clone()))
     }
 }
 

@@ -55,14 +55,14 @@ impl<R: Precision> Plain<R> {
 }
 
 fn check(axes: &Axes, reals: usize, coefficients: usize) -> Result<(), Error> {
-    Axes::check("values", 1, axes.points, if axes.real { reals } else { reals / 2 })?;
-    Axes::check("coefficients", 1, axes.modes, coefficients)
+    let values = axes.check("values", 1, axes.points, if axes.real { reals } else { reals / 2 });
+    axes.whole.on_all(values.and_then(|()| axes.check("coefficients", 1, axes.modes, coefficients)))
 }
 
 /// Calls `visit` for each real number in a `line`, with its place there and among the values.
 #[inline(always)]
 fn each_number(axes: &Axes, lines: Lines, line: usize, mut visit: impl FnMut(usize, usize)) {
-    let (last, columns) = (axes.last(), lines.columns_of(line, axes.columns()));
+    let (last, columns) = (axes.last(), lines.columns_of(line, axes.own_columns()));
     let [a, b] = columns.map(|column| axes.column_start(column));
     for m in 0..last.n {
         let offset = last.point_at(m) * last.step;
@@ -90,7 +90,7 @@ impl<R: Precision> Transforms<R> for Plain<R> {
             } else if shape.sharing == 1 {
                 to[..len].copy_from_slice(&values[line * len..][..len]);
             } else {
-                let columns = shape.columns_of(line, axes.columns());
+                let columns = shape.columns_of(line, axes.own_columns());
                 let [a, b] = columns.map(|column| &values[column * (len / 2)..][..len / 2]);
                 let pairs = to.as_chunks_mut().0.iter_mut().zip(a.iter().zip(b));
                 pairs.for_each(|(to, (a, b))| *to = [*a, *b]);

@@ -128,9 +128,54 @@ impl<'a> Symbol<'a> {
         let count = self.rows * self.columns;
         if self.entries.is_none() {
             let entry = |e: usize| narrow(f64::from(e / self.columns == e % self.columns).into());
-            return Ok((0..count).map(|e| Table { entries: vec![entry(e)], odd: 0 }).collect());
+            return Ok((0..count).map(|e| Table::new(vec![entry(e)])).collect());
         }
-        let mut tables = vec![Table::<R> { entries: Vec::new(), odd: 0 }; count];
+        let mut tables = axes.whole.on_all(self.evaluate::<R>(axes))?;
+        tables.iter_mut().for_each(|table| table.find_constant(axes));
+        if axes.real {
+            let conjugate = self.compare(axes, &tables, u8::MAX, |s, mirror, near, _| {
+                (!near(s.conj())).then(|| {
+                    format!(
+                        "{mirror} at −k, but a real field needs conjugates; a first derivative \
+                         is ik, not k"
+                    )
+                })
+            });
+            axes.whole.on_all(conjugate)?;
+        }
+        for (a, axis) in axes.list.iter().enumerate().filter(|(_, axis)| axis.is_walled()) {
+            let mut parities = vec![[true; 2]; count];
+            let advice = "across walls it must be even or odd in k; give odd derivatives results \
+                          of their own in a term";
+            let either = self.compare(axes, &tables, 1 << a, |s, mirror, near, e| {
+                let [even, odd] = &mut parities[e];
+                (*even, *odd) = (*even && near(s), *odd && near(-s));
+                (!*even && !*odd).then(|| {
+                    format!(
+                        "{mirror} with the other sign of k on axis {}, but {advice}",
+                        axis.number
+                    )
+                })
+            });
+            axes.whole.on_all(either)?;
+            for (e, (table, parity)) in tables.iter_mut().zip(parities).enumerate() {
+                let [even, odd] = parity.map(|holds| !axes.whole.any(!holds));
+                if !even && !odd {
+                    let (name, axis) = (self.name(e), axis.number);
+                    return invalid(format!(
+                        "{name} is even at some k and odd at others on axis {axis}, but {advice}"
+                    ));
+                }
+                table.odd |= u8::from(!even) << a;
+            }
+        }
+        Ok(tables)
+    }
+
+    /// The entries at this rank's modes, if they are finite.
+    fn evaluate<R: Real>(&mut self, axes: &Axes) -> Result<Vec<Table<R>>, Error> {
+        let count = self.rows * self.columns;
+        let mut tables = vec![Table::<R>::new(Vec::new()); count];
         let (mut mean, mut one) = (vec![C::ZERO; count], vec![C::ZERO; count]);
         for index in 0..axes.modes {
             self.mean(axes, index, 0, [&mut mean, &mut one])?;
@@ -144,34 +189,6 @@ impl<'a> Symbol<'a> {
                 }
                 table.push(index, narrow(s));
             }
-        }
-        if axes.real {
-            self.compare(axes, &tables, u8::MAX, |s, mirror, near, _| {
-                (!near(s.conj())).then(|| {
-                    format!(
-                        "{mirror} at −k, but a real field needs conjugates; a first derivative \
-                         is ik, not k"
-                    )
-                })
-            })?;
-        }
-        for (a, axis) in axes.list.iter().enumerate().filter(|(_, axis)| axis.is_walled()) {
-            let mut parities = vec![[true; 2]; count];
-            self.compare(axes, &tables, 1 << a, |s, mirror, near, e| {
-                let [even, odd] = &mut parities[e];
-                (*even, *odd) = (*even && near(s), *odd && near(-s));
-                (!*even && !*odd).then(|| {
-                    format!(
-                        "{mirror} with the other sign of k on axis {}, but across walls it must \
-                         be even or odd in k; give odd derivatives results of their own in a term",
-                        axis.number
-                    )
-                })
-            })?;
-            tables
-                .iter_mut()
-                .zip(parities)
-                .for_each(|(to, [even, _])| to.odd |= u8::from(!even) << a);
         }
         Ok(tables)
     }
@@ -188,7 +205,8 @@ impl<'a> Symbol<'a> {
         let largest = |table: &Table<R>| {
             table.entries.iter().map(|&s| widen(s).l1_norm()).fold(0.0, f64::max)
         };
-        let largest: Vec<_> = tables.iter().map(largest).collect();
+        let mut largest: Vec<_> = tables.iter().map(largest).collect();
+        axes.whole.max(&mut largest);
         let least = R::min_positive_value().widen().re;
         let (mut mean, mut one) = (vec![C::ZERO; tables.len()], vec![C::ZERO; tables.len()]);
         for index in 0..axes.modes {
@@ -229,11 +247,32 @@ impl<'a> Symbol<'a> {
 pub(super) struct Table<R> {
     /// One for each mode, or one for all.
     pub entries: Vec<Complex<R>>,
+    /// Whether that one serves on every rank. What a term does may depend on nothing else.
+    pub constant: bool,
     /// The walled axes along which it is odd.
     pub odd: Sines,
 }
 
 impl<R: Real> Table<R> {
+    fn new(entries: Vec<Complex<R>>) -> Self {
+        Self { entries, constant: true, odd: 0 }
+    }
+
+    /// Sets `constant`, and makes the number of entries fit it.
+    fn find_constant(&mut self, axes: &Axes) {
+        let first = self.entries.first().copied();
+        let mut extremes = first
+            .map(widen)
+            .map_or([f64::MIN; 5], |z| [z.re, -z.re, z.im, -z.im, self.entries.len() as f64]);
+        axes.whole.max(&mut extremes);
+        let [re, least_re, im, least_im, count] = extremes;
+        self.constant = count == 1.0 && re == -least_re && im == -least_im;
+        match self.constant {
+            true => self.entries = vec![narrow(C::new(re, im))],
+            false => self.entries.resize(axes.modes, first.unwrap_or(Zero::zero())),
+        }
+    }
+
     fn push(&mut self, index: usize, entry: Complex<R>) {
         if self.entries != [entry] {
             self.entries.resize(index, self.entries.first().copied().unwrap_or(entry));
@@ -246,7 +285,7 @@ impl<R: Real> Table<R> {
     }
 
     pub fn is_zero(&self) -> bool {
-        self.entries.iter().all(Zero::is_zero)
+        self.constant && self.entries[0].is_zero()
     }
 
     /// Becomes the factors of the amplitudes of a series of these `sines`.
@@ -259,11 +298,12 @@ impl<R: Real> Table<R> {
                 if lost { Zero::zero() } else { self.at(index) * turn }
             };
             self.entries = (0..axes.modes).map(entry).collect();
+            self.constant = false;
         }
-        match &mut self.entries[..] {
-            [constant] if axes.real => constant.im.set_zero(),
-            [_] => {}
-            entries => axes.symmetrize(entries),
+        match self.constant {
+            true if axes.real => self.entries[0].im.set_zero(),
+            true => {}
+            false => axes.symmetrize(&mut self.entries),
         }
     }
 }

@@ -4,6 +4,7 @@ mod halving;
 mod line;
 mod pack;
 mod plan;
+mod transposer;
 mod trip;
 mod volume;
 mod wall;

@@ -22,8 +22,10 @@ const RUN: usize = 8;
 /// The sizes on both sides of a transpose, in complex numbers.
 #[derive(Clone, Copy)]
 pub struct Layout {
-    /// The length of a slab.
+    /// The length of a slab, or of this rank's part of it.
     pub columns: usize,
+    /// The number of values on all ranks.
+    pub points: usize,
     /// The length of a line. Each has room for one more.
     pub n: usize,
     pub lines: Lines,
@@ -87,7 +89,7 @@ impl Layout {
         first: usize,
         slabs: &mut [Complex<R>],
     ) {
-        let scale = real::<R>(1.0 / (self.lines.sharing * self.columns * self.n) as f64);
+        let scale = real::<R>(1.0 / (self.lines.sharing * self.points) as f64);
         for run in (0..self.lines.count).step_by(RUN) {
             let (lines, count) = (&lines[run * pitch..], RUN.min(self.lines.count - run));
             let (first, slabs) = ([run, first], &mut *slabs);

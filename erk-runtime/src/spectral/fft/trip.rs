@@ -44,7 +44,7 @@ pub struct Outward<'a, R> {
     pub load: Load<'a, R>,
     /// The inputs' coefficients one after the other, if `load` would only copy them from there.
     pub as_given: Option<&'a [Complex<R>]>,
-    /// Slabs in which every input is zero, if they are those that the 2/3 rule drops.
+    /// Slabs of this rank in which every input is zero, if they are those that the 2/3 rule drops.
     pub zero: Option<Range<usize>>,
     /// Work space, with room in the two together for every input's coefficients.
     pub spare: [&'a mut [Complex<R>]; 2],

@@ -1,4 +1,5 @@
 mod periodic;
+mod shared;
 mod support;
 mod terms;
 mod walls;
