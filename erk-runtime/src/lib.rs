@@ -13,6 +13,7 @@ mod matrix_function;
 mod operator;
 mod precompiled;
 mod scalar;
+mod short;
 mod solution;
 mod solve;
 #[cfg(feature = "spectral")]

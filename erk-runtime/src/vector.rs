@@ -4,6 +4,7 @@ use std::borrow::BorrowMut;
 
 use crate::kernel::{self, Buffer};
 use crate::scalar::{Scalar, real};
+use crate::term::I;
 
 /// A state, as steppers see it.
 pub trait Vector: Sized + Send {
@@ -122,6 +123,12 @@ impl<T: Scalar> Vector for Buffer<T> {
     #[inline(always)]
     fn combine(&mut self, terms: &[(f64, &Self)]) {
         kernel::combine(self, terms);
+    }
+
+    #[inline(always)]
+    fn combine_unrolled<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+        let terms = terms.map(|(weight, v)| kernel::flat((I, weight, v)));
+        kernel::add_up(self.padded_mut(), 0.0, &terms);
     }
 
     #[inline(always)]

@@ -150,13 +150,13 @@ impl Whole {
     }
 
     /// Whether no component is infinite or NaN.
-    #[inline(always)]
+    #[inline(never)]
     pub fn all_finite<T: Scalar>(&self, v: &[T]) -> bool {
         !self.any(!norm::all_finite(v))
     }
 
     /// The largest real or imaginary part in absolute value; not finite if `v` is not.
-    #[inline(always)]
+    #[inline(never)]
     pub fn max_part<T: Scalar>(&self, v: &[T]) -> f64 {
         let max = norm::max_part(v);
         match self.ranks() {
@@ -173,6 +173,7 @@ impl Whole {
     }
 
     /// The 2-norm; not finite if `v` is not.
+    #[inline(never)]
     pub fn euclidean<T: Scalar>(&self, v: &[T]) -> f64 {
         let mut length = [norm::euclidean(v)];
         self.join_lengths(&mut length);

@@ -1,6 +1,7 @@
 //! A vector laid out so that SIMD loops need no head and no tail.
 
 use std::ops::{Deref, DerefMut};
+use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use num_traits::Zero;
 
@@ -24,6 +25,7 @@ impl<T: Scalar> Buffer<T> {
     const REALS_PER_LINE: usize = LINE / size_of::<T::Real>();
 
     /// The zero vector of dimension `len`.
+    #[inline(never)]
     pub(crate) fn new(len: usize) -> Self {
         let padded = (len * Self::PARTS).next_multiple_of(Self::REALS_PER_LINE);
         let store = vec![T::Real::zero(); padded + Self::REALS_PER_LINE];
@@ -33,6 +35,7 @@ impl<T: Scalar> Buffer<T> {
     }
 
     /// Becomes the zero vector of dimension `len`, in the memory that it has if that is enough.
+    #[inline(never)]
     pub(crate) fn reset(&mut self, len: usize) {
         let padded = (len * Self::PARTS).next_multiple_of(Self::REALS_PER_LINE);
         match self.store.get_mut(self.start..self.start + padded) {
@@ -44,6 +47,7 @@ impl<T: Scalar> Buffer<T> {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn from_slice(values: &[T]) -> Self {
         let mut buffer = Self::new(values.len());
         buffer.copy_from_slice(values);
@@ -55,7 +59,7 @@ impl<T: Scalar> Buffer<T> {
     #[allow(unsafe_code, reason = "checking this at each use slows a step of 31 unknowns")]
     pub(crate) fn padded(&self) -> &[T::Real] {
         // SAFETY: `new` or `reset` checked this range, and the store's length never changes.
-        unsafe { self.store.get_unchecked(self.start..self.start + self.padded) }
+        unsafe { from_raw_parts(self.store.as_ptr().add(self.start), self.padded) }
     }
 
     /// The whole lines, as real numbers. Nothing may depend on what is written to the padding.
@@ -63,7 +67,7 @@ impl<T: Scalar> Buffer<T> {
     #[allow(unsafe_code, reason = "as for `padded`")]
     pub(crate) fn padded_mut(&mut self) -> &mut [T::Real] {
         // SAFETY: as for `padded`.
-        unsafe { self.store.get_unchecked_mut(self.start..self.start + self.padded) }
+        unsafe { from_raw_parts_mut(self.store.as_mut_ptr().add(self.start), self.padded) }
     }
 }
 
@@ -77,15 +81,18 @@ impl<T: Scalar> Deref for Buffer<T> {
     type Target = [T];
 
     #[inline(always)]
+    #[allow(unsafe_code, reason = "as for `padded`")]
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.padded()[..self.len * Self::PARTS])
+        // SAFETY: the lines hold `len` scalars, each plain data laid out as its parts.
+        unsafe { from_raw_parts(self.store.as_ptr().add(self.start).cast(), self.len) }
     }
 }
 
 impl<T: Scalar> DerefMut for Buffer<T> {
     #[inline(always)]
+    #[allow(unsafe_code, reason = "as for `padded`")]
     fn deref_mut(&mut self) -> &mut [T] {
-        let reals = self.len * Self::PARTS;
-        bytemuck::cast_slice_mut(&mut self.padded_mut()[..reals])
+        // SAFETY: as for `deref`.
+        unsafe { from_raw_parts_mut(self.store.as_mut_ptr().add(self.start).cast(), self.len) }
     }
 }

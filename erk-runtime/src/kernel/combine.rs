@@ -6,7 +6,8 @@ use pulp::Simd;
 use super::buffer::Buffer;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::precompiled::precompiled;
-use crate::scalar::{Element, Scalar, real};
+use crate::scalar::{Element, Real, Scalar, real};
+use crate::term::{I, PerTerm, Term};
 
 /// Whole lines hold a whole number of chunks of this many reals, in either precision.
 const CHUNK: usize = 8;
@@ -27,18 +28,36 @@ pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
     }
 }
 
-/// out = Σ weight·v.
+/// A [`Term`] whose vector is seen as real numbers, so that real and complex states share a kernel.
+pub(crate) type Flat<'a, R> = (usize, R, &'a [R]);
+
+/// The term with its vector's padding.
 #[inline(always)]
+pub(crate) fn flat<T: Scalar>((function, weight, v): Term<'_, Buffer<T>>) -> Flat<'_, T::Real> {
+    (function, real::<T>(weight), v.padded())
+}
+
+/// out = Σ weight·v.
+#[inline(never)]
 pub(crate) fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
-    fn combine<T: Scalar>(out: &mut Buffer<T>, terms: &[(f64, &Buffer<T>)]) {
-        let terms = terms.iter().map(|&(weight, v)| (real::<T>(weight), v.padded()));
-        sum(out.padded_mut(), 0.0, terms);
+    let mut list = PerTerm::new();
+    terms.iter().for_each(|&(weight, v)| list.push(flat((I, weight, v))));
+    add_up(out.padded_mut(), 0.0, &list);
+}
+
+/// out ← keep·out + Σ weight·v, whatever the terms' functions.
+#[inline(always)]
+pub(crate) fn add_up<R: Real>(out: &mut [R], keep: f64, terms: &[Flat<'_, R>]) {
+    #[inline(never)]
+    fn add_up<R: Real>(out: &mut [R], keep: f64, terms: &[Flat<'_, R>]) {
+        sum(out, keep, terms.iter().map(|&(_, weight, v)| (weight, v)));
     }
-    precompiled!(T: Scalar, combine::<T>, fn(&mut Buffer<T>, &[(f64, &Buffer<T>)]))(out, terms);
+    precompiled!(R: Real, add_up::<R>, fn(&mut [R], f64, &[Flat<'_, R>]))(out, keep, terms);
 }
 
 /// out ← keep·out + Σ weight·vector, over as many vectors as there are weights.
 pub(crate) fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
+    #[inline(never)]
     fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vectors: &[&[T]]) {
         let terms = weights.iter().zip(vectors).map(|(&weight, v)| (weight, cast_slice(v)));
         sum(cast_slice_mut(out), keep, terms);
@@ -51,7 +70,7 @@ pub(crate) fn accumulate<T: Scalar>(out: &mut [T], keep: f64, weights: &[T], vec
 /// out ← keep·out + Σ weight·v in one pass, for vectors of `T` seen as real numbers. If `keep` is
 /// zero, `out` is not read. Each type of `terms` compiles the kernel again.
 #[inline(always)]
-pub(super) fn sum<'a, T: Scalar>(
+fn sum<'a, T: Scalar>(
     out: &mut [T::Real],
     keep: f64,
     terms: impl ExactSizeIterator<Item = (T, &'a [T::Real])> + Clone + Sync,
@@ -88,7 +107,7 @@ where
         }
         for (weight, v) in self.terms.clone() {
             let v = &v[at..at + old.len()];
-            if T::COMPLEX && weight.widen().im != 0.0 {
+            if const { T::COMPLEX } && weight.widen().im != 0.0 {
                 for (sum, &v) in sum.iter_mut().zip(cast_slice(v)) {
                     *sum = T::lanes_mul_add(simd, weight.splat(simd), v, *sum);
                 }

@@ -67,7 +67,7 @@ impl<T: Scalar> Diagonals<T> {
                 products.extend(look_up(tables, terms));
                 sweep::<T>(out, &Stage::<_, false>(&products));
             }
-            Self::Complex(tables) if T::COMPLEX => {
+            Self::Complex(tables) if const { T::COMPLEX } => {
                 products.extend(look_up(tables, terms));
                 sweep::<T>(out, &Stage::<_, true>(&products));
             }

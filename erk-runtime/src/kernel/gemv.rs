@@ -4,16 +4,15 @@
 //! reads it once, in order. The arithmetic is real: a complex vector is two vectors multiplied in
 //! the same pass, and a complex matrix is a real one with twice the rows.
 
-use std::iter;
+use std::{iter, mem};
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use num_traits::One;
 
-use super::combine::sum;
-use super::panel::{self, Kernel, Panel, SUMS};
-use super::{Buffer, Shape, Square, threads};
-use crate::scalar::{Element, Scalar, real};
-use crate::term::Term;
+use super::combine::{Flat, add_up};
+use super::panel::{self, Panel, SUMS};
+use super::{Buffer, Isa, Shape, Square, threads};
+use crate::scalar::{Element, Real, Scalar, real};
 
 /// A matrix laid out for products with vectors of `T`.
 #[derive(Debug)]
@@ -30,6 +29,7 @@ pub struct Packed<T: Scalar> {
 
 impl<T: Scalar> Packed<T> {
     /// Rounds `matrix` to `T`, with zero for any part smaller than `floor`.
+    #[inline(never)]
     pub(crate) fn new(matrix: &Square, floor: f64) -> Self {
         let shape = matrix.shape();
         let lanes = shape.isa.lanes::<T::Real>();
@@ -47,6 +47,7 @@ impl<T: Scalar> Packed<T> {
         Self { shape, lanes, rows, height, panels }
     }
 
+    #[inline(never)]
     pub(crate) fn unpack(&self) -> Square {
         let mut matrix = Square::zeros(self.shape);
         for (p, panel) in self.panels.chunks(self.height * self.shape.n).enumerate() {
@@ -67,63 +68,83 @@ impl<T: Scalar> Packed<T> {
         size_of_val(&*self.panels)
     }
 
+    /// The product with a real vector, to be filled in.
+    #[inline(always)]
+    fn whole<'a>(
+        &'a self,
+        v: [&'a [T::Real]; 2],
+        sums: [&'a mut [T::Real]; 2],
+    ) -> Panel<'a, T::Real> {
+        let (entries, height, columns) = (self.panels.padded(), self.height, self.shape.n);
+        Panel { entries, height, columns, weight: One::one(), v, step: 1, add: false, sums }
+    }
+
     /// sums = weight·self·v, or += if `add` is set.
     #[inline(always)]
-    pub(crate) fn accumulate(
-        &self,
-        weight: T::Real,
-        v: &[T::Real],
-        add: bool,
-        sums: &mut [T::Real],
-    ) {
+    fn accumulate(&self, weight: T::Real, v: &[T::Real], add: bool, sums: &mut [T::Real]) {
         let (re, im) = sums.split_at_mut(self.rows);
-        let kernels = if T::COMPLEX { panel::complex() } else { panel::real() };
-        let (entries, v) =
-            (self.panels.padded(), &v[..self.shape.n * (1 + usize::from(T::COMPLEX))]);
-        self.multiply(kernels, &mut Panel { entries, weight, v: [v, &[]], add, sums: [re, im] });
+        let (v, sums) =
+            if T::COMPLEX { ([v, &v[1..]], [re, im]) } else { ([v, &[]], [re, &mut []]) };
+        self.cut().multiply(&mut Panel { weight, step: 2, add, ..self.whole(v, sums) });
     }
 
     /// out = self·v for two real vectors, in one pass over the matrix.
     #[inline(always)]
     pub(crate) fn product_pair(&self, v: [&[T::Real]; 2], [a, b]: [&mut [T::Real]; 2]) {
-        let v = [&v[0][..self.shape.n], &v[1][..self.shape.n]];
-        let (entries, sums) = (self.panels.padded(), [&mut a[..self.rows], &mut b[..self.rows]]);
-        self.multiply(
-            panel::pair(),
-            &mut Panel { entries, weight: One::one(), v, add: false, sums },
-        );
+        self.cut().multiply(&mut self.whole(v, [&mut a[..self.rows], &mut b[..self.rows]]));
     }
 
+    #[inline(always)]
+    fn cut(&self) -> Cut {
+        Cut { isa: self.shape.isa, lanes: self.lanes }
+    }
+}
+
+/// Cuts a product into pieces whose sums fit in the registers of an instruction set.
+#[derive(Clone, Copy)]
+struct Cut {
+    isa: Isa,
+    lanes: usize,
+}
+
+impl Cut {
     /// Does the product that `whole` describes, a panel at a time.
     #[inline(always)]
-    fn multiply(&self, kernels: &[Kernel<T::Real>], whole: &mut Panel<'_, T::Real>) {
-        if self.height == self.rows {
-            self.multiply_panel(kernels, whole);
-        } else {
-            self.multiply_panels(kernels, whole);
-        }
+    fn multiply<R: Real>(self, whole: &mut Panel<'_, R>) {
+        if whole.height == whole.sums[0].len() { self.panel(whole) } else { self.panels(whole) }
     }
 
     #[inline(always)]
-    fn multiply_panel(&self, kernels: &[Kernel<T::Real>], panel: &mut Panel<'_, T::Real>) {
-        let registers = panel.sums[0].len() >> self.lanes.trailing_zeros();
-        kernels[registers - 1](self.shape.isa, panel);
+    fn panel<R: Real>(self, panel: &mut Panel<'_, R>) {
+        let mut registers = panel.height >> self.lanes.trailing_zeros();
+        if panel.v[1].is_empty() {
+            return panel::single()[registers - 1](self.isa, panel);
+        }
+        if registers > SUMS / 2 {
+            let (upper, rows) = (registers / 2, registers / 2 * self.lanes);
+            panel::pair()[upper - 1](self.isa, panel);
+            panel.entries = &panel.entries[rows..];
+            panel.sums.iter_mut().for_each(|sums| *sums = &mut mem::take(sums)[rows..]);
+            registers -= upper;
+        }
+        panel::pair()[registers - 1](self.isa, panel);
     }
 
     #[inline(never)]
-    fn multiply_panels(&self, kernels: &[Kernel<T::Real>], whole: &mut Panel<'_, T::Real>) {
-        let Panel { mut entries, weight, v, add, sums: [ref mut first, ref mut second] } = *whole;
+    fn panels<R: Real>(self, whole: &mut Panel<'_, R>) {
+        let Panel { mut entries, height, columns, weight, v, step, add, ref mut sums } = *whole;
+        let ([first, second], bytes) = (sums, size_of_val(entries));
         let jobs = iter::from_fn(move || {
-            let height = Some(self.height.min(first.len())).filter(|&height| height > 0)?;
-            let entries = entries.split_off(..height * self.shape.n)?;
+            let height = Some(height.min(first.len())).filter(|&height| height > 0)?;
+            let entries = entries.split_off(..height * columns)?;
             let sums = [
                 first.split_off_mut(..height)?,
                 second.split_off_mut(..height).unwrap_or_default(),
             ];
-            Some(Panel { entries, weight, v, add, sums })
+            Some(Panel { entries, height, columns, weight, v, step, add, sums })
         });
-        let multiply = |mut panel| self.multiply_panel(kernels, &mut panel);
-        match threads::for_cost(threads::pass(self.bytes())) {
+        let multiply = |mut panel| self.panel(&mut panel);
+        match threads::for_cost(threads::pass(bytes)) {
             1 => jobs.for_each(multiply),
             count => threads::for_each(count, jobs, multiply),
         }
@@ -150,16 +171,18 @@ impl<T: Scalar> Work<T> {
     pub fn product(&mut self, matrix: &Packed<T>, v: &[T::Real], out: &mut Buffer<T>) {
         let sums = if T::COMPLEX { &mut self.halves } else { out.padded_mut() };
         matrix.accumulate(T::Real::one(), v, false, sums);
-        self.finish(matrix, out);
+        if const { T::COMPLEX } {
+            self.finish(matrix, out);
+        }
     }
 
     /// out = Σ weight·matrices[index]·v, with at least one matrix; an index beyond them stands for
     /// the identity. Terms with one index are adjacent, and the identity is last.
     #[inline(always)]
-    pub fn apply<V: Operand<T> + ?Sized>(
+    pub fn apply(
         &mut self,
         matrices: &[Packed<T>],
-        mut terms: &[Term<'_, V>],
+        mut terms: &[Flat<'_, T::Real>],
         out: &mut Buffer<T>,
     ) {
         let first = &matrices[terms[0].0];
@@ -168,7 +191,7 @@ impl<T: Scalar> Work<T> {
             let count = terms.iter().take_while(|term| term.0 == terms[0].0).count();
             let (group, rest) = terms.split_at(count);
             let (weight, v) = if let [(_, weight, v)] = group {
-                (real::<T>(*weight), v.reals())
+                (*weight, *v)
             } else {
                 gather(&mut self.input, 0.0, group);
                 (T::Real::one(), self.input.padded())
@@ -177,18 +200,17 @@ impl<T: Scalar> Work<T> {
             matrix.accumulate(weight, v, add, sums);
             (terms, add) = (rest, true);
         }
-        self.finish(first, out);
+        if const { T::COMPLEX } {
+            self.finish(first, out);
+        }
         if !terms.is_empty() {
             gather(out, 1.0, terms);
         }
     }
 
     /// For a complex vector, out = M·re + i·M·im.
-    #[inline(always)]
+    #[inline(never)]
     fn finish(&self, matrix: &Packed<T>, out: &mut Buffer<T>) {
-        if !T::COMPLEX {
-            return;
-        }
         let out = cast_slice_mut::<_, T::Real>(out).as_chunks_mut().0.iter_mut();
         let (re, im) = self.halves.split_at(matrix.rows);
         if matrix.shape.parts == 1 {
@@ -200,33 +222,8 @@ impl<T: Scalar> Work<T> {
     }
 }
 
-/// A vector that a packed matrix multiplies.
-pub(crate) trait Operand<T: Scalar>: Sync {
-    /// Its real numbers, with its padding if it has any.
-    fn reals(&self) -> &[T::Real];
-}
-
-impl<T: Scalar> Operand<T> for Buffer<T> {
-    #[inline(always)]
-    fn reals(&self) -> &[T::Real] {
-        self.padded()
-    }
-}
-
-impl<T: Scalar> Operand<T> for [T] {
-    #[inline(always)]
-    fn reals(&self) -> &[T::Real] {
-        cast_slice(self)
-    }
-}
-
-/// out ← keep·out + Σ weight·v.
+/// out ← keep·out + Σ weight·v, as far as the vectors go.
 #[inline(always)]
-fn gather<T: Scalar, V: Operand<T> + ?Sized>(
-    out: &mut Buffer<T>,
-    keep: f64,
-    terms: &[Term<'_, V>],
-) {
-    let out = &mut out.padded_mut()[..terms[0].2.reals().len()];
-    sum(out, keep, terms.iter().map(|&(_, weight, v)| (real::<T>(weight), v.reals())));
+fn gather<T: Scalar>(out: &mut Buffer<T>, keep: f64, terms: &[Flat<'_, T::Real>]) {
+    add_up(&mut out.padded_mut()[..terms[0].2.len()], keep, terms);
 }

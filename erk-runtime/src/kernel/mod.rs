@@ -21,7 +21,7 @@ pub(crate) mod update;
 
 pub(crate) use blocks::{Arrangement, Blocks};
 pub use buffer::Buffer;
-pub(crate) use combine::{accumulate, clear, combine};
+pub(crate) use combine::{Flat, accumulate, add_up, clear, combine, flat};
 pub(crate) use diagonal::Diagonals;
 pub(crate) use gemm::Factor;
 #[cfg(test)]

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
 use num_complex::Complex;
 
 use super::isa::vectorised;
@@ -49,7 +50,7 @@ fn width<T>(_: &[T]) -> usize {
 
 #[inline(always)]
 fn parts<T: Scalar>(v: &[T]) -> &[T::Real] {
-    bytemuck::cast_slice(v)
+    cast_slice(v)
 }
 
 #[inline(always)]
@@ -89,6 +90,7 @@ fn is_finite<T: Scalar>(x: T) -> bool {
 /// Whether no component is infinite or NaN.
 #[inline(always)]
 pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
+    #[inline(never)]
     fn long<R: Real>(v: &[R]) -> bool {
         reduce!(v, 1, |a, b| a & b, |range| finite(&v[range]))
     }
@@ -109,6 +111,7 @@ pub(crate) fn all_finite<T: Scalar>(v: &[T]) -> bool {
 /// The largest real or imaginary part in absolute value; not finite if `v` is not.
 #[inline]
 pub(crate) fn max_part<T: Scalar>(v: &[T]) -> f64 {
+    #[inline(never)]
     fn long<R: Real>(v: &[R]) -> i64 {
         reduce!(v, 1, i64::max, |range| bits(&v[range]))
     }
@@ -163,6 +166,7 @@ pub(crate) fn weighted<T: Scalar>(v: &[T], y0: &[T], y1: &[T], tolerance: Tolera
         }
         max
     }
+    #[inline(never)]
     fn long<T: Scalar>(states: [&[T]; 3], tolerance: Tolerance<'_>) -> i64 {
         reduce!(states[0], 3, i64::max, |range| bits(states, tolerance, range))
     }
@@ -200,6 +204,7 @@ fn sums<R: Scalar, const FLIP: usize>(a: &[R], b: &[R]) -> [f64; 2] {
 }
 
 /// The real part of Σ conj(a_i)·b_i.
+#[inline(never)]
 fn real_inner<R: Scalar>(a: &[R], b: &[R]) -> f64 {
     reduce!(a, 2, |a, b| a + b, |range| {
         let [even, odd] = sums::<R, 0>(&a[range.clone()], &b[range]);
@@ -209,9 +214,15 @@ fn real_inner<R: Scalar>(a: &[R], b: &[R]) -> f64 {
 
 /// Σ conj(a_i)·b_i. It cannot overflow if one of the two has length 1.
 pub(crate) fn inner<T: Scalar>(a: &[T], b: &[T]) -> Complex<f64> {
-    if !T::COMPLEX {
-        return real_inner(parts(a), parts(b)).into();
+    if T::COMPLEX {
+        complex_inner::<T::Real>(cast_slice(a), cast_slice(b))
+    } else {
+        real_inner(parts(a), parts(b)).into()
     }
+}
+
+#[inline(never)]
+fn complex_inner<R: Real>(a: &[R::Complex], b: &[R::Complex]) -> Complex<f64> {
     reduce!(a, 2, |a, b| a + b, |range| {
         let (a, b) = (parts(&a[range.clone()]), parts(&b[range]));
         let ([re_re, im_im], [re_im, im_re]) = (sums::<_, 0>(a, b), sums::<_, 1>(a, b));
@@ -227,7 +238,12 @@ pub(crate) fn inner_pair<T: Scalar>(pair: [&[T]; 2], v: &[T]) -> [Complex<f64>; 
 
 /// The 2-norm; not finite if `v` is not.
 pub(crate) fn euclidean<T: Scalar>(v: &[T]) -> f64 {
-    let squares = real_inner(parts(v), parts(v));
+    length(parts(v))
+}
+
+#[inline(never)]
+fn length<R: Real>(v: &[R]) -> f64 {
+    let squares = real_inner(v, v);
     if squares > LEAST_SQUARES && squares.is_finite() {
         return squares.sqrt();
     }
@@ -235,7 +251,7 @@ pub(crate) fn euclidean<T: Scalar>(v: &[T]) -> f64 {
     if max == 0.0 || !max.is_finite() {
         return max;
     }
-    max * parts(v).iter().map(|&x| (wide(x) / max).powi(2)).sum::<f64>().sqrt()
+    max * v.iter().map(|&x| (wide(x) / max).powi(2)).sum::<f64>().sqrt()
 }
 
 #[cfg(test)]

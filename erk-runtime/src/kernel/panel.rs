@@ -1,9 +1,6 @@
 //! The product of one panel of a packed matrix, whose sums fit in registers, with one or two
 //! vectors. Each height is a kernel of its own, so that a small product pays for no other's prologue.
 
-use std::ops::Range;
-
-use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
 use super::Isa;
@@ -14,13 +11,17 @@ pub(super) const SUMS: usize = 8;
 
 /// sums = weight·entries·v, or += if `add` is set.
 pub(super) struct Panel<'a, R> {
-    /// By columns.
+    /// By columns, each `height` after the one before.
     pub entries: &'a [R],
+    pub height: usize,
+    pub columns: usize,
     pub weight: R,
-    /// One vector, real or complex, or two real ones.
+    /// One or two real vectors. The components of a pair are `step` apart, so that they can be the
+    /// parts of a complex vector.
     pub v: [&'a [R]; 2],
+    pub step: usize,
     pub add: bool,
-    /// For each real vector, or for each part of a complex one.
+    /// For each vector.
     pub sums: [&'a mut [R]; 2],
 }
 
@@ -28,82 +29,63 @@ pub(super) struct Panel<'a, R> {
 /// so wait for all earlier work to end.
 pub(super) type Kernel<R> = fn(Isa, &mut Panel<'_, R>);
 
-const REAL: u8 = 0;
-const COMPLEX: u8 = 1;
-const PAIR: u8 = 2;
-
 macro_rules! kernels {
-    ($vectors:ident: $($height:literal)*) => {
+    ($vectors:literal: $($height:literal)*) => {
         &[$(|isa, panel| isa.run(Multiply::<_, $height, $vectors>(panel))),*]
     };
 }
 
-/// The kernels for a real vector, from one register high to `SUMS`.
-pub(super) fn real<R: Real>() -> &'static [Kernel<R>] {
-    kernels!(REAL: 1 2 3 4 5 6 7 8)
+/// The kernels for one vector, from one register high to `SUMS`.
+pub(super) fn single<R: Real>() -> &'static [Kernel<R>] {
+    kernels!(1: 1 2 3 4 5 6 7 8)
 }
 
-/// The same for a complex vector, to half the height.
-pub(super) fn complex<R: Real>() -> &'static [Kernel<R>] {
-    kernels!(COMPLEX: 1 2 3 4)
-}
-
-/// The same for two real vectors.
+/// The same for two vectors, to half the height.
 pub(super) fn pair<R: Real>() -> &'static [Kernel<R>] {
-    kernels!(PAIR: 1 2 3 4 5 6 7 8)
+    kernels!(2: 1 2 3 4)
 }
 
-struct Multiply<'p, 'a, R, const H: usize, const VECTORS: u8>(&'p mut Panel<'a, R>);
+/// The first `H` registers of each column, times `V` vectors.
+struct Multiply<'p, 'a, R, const H: usize, const V: usize>(&'p mut Panel<'a, R>);
 
-impl<R: Real, const H: usize, const VECTORS: u8> WithSimd for Multiply<'_, '_, R, H, VECTORS> {
+impl<R: Real, const H: usize, const V: usize> WithSimd for Multiply<'_, '_, R, H, V> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let [a, b] = self.0.v;
-        let pairs = || a.iter().zip(b).map(|(&a, &b)| [a, b]);
-        if const { VECTORS == REAL } {
-            self.registers(simd, 0..H, a.as_chunks::<1>().0.iter().copied());
-        } else if const { VECTORS == COMPLEX } {
-            self.registers(simd, 0..H, a.as_chunks::<2>().0.iter().copied());
-        } else if const { 2 * H + 4 <= S::REGISTER_COUNT } {
-            self.registers(simd, 0..H, pairs());
-        } else {
-            self.registers(simd, 0..H / 2, pairs());
-            self.registers(simd, H / 2..H, pairs());
-        }
-    }
-}
-
-impl<R: Real, const H: usize, const VECTORS: u8> Multiply<'_, '_, R, H, VECTORS> {
-    /// Some `rows` of registers, given the `V` factors of each column.
-    #[inline(always)]
-    fn registers<S: Simd, const V: usize>(
-        &mut self,
-        simd: S,
-        rows: Range<usize>,
-        factors: impl Iterator<Item = [R; V]>,
-    ) {
-        let Panel { entries, weight, add, sums: ref mut outs, .. } = *self.0;
+    #[allow(unsafe_code, reason = "checks in the loop slow both the product and every build")]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Panel { entries, height, columns, weight, v, step, add, sums: ref mut outs } = *self.0;
+        let rows = H * size_of::<R::Lanes<S>>() / size_of::<R>();
+        let (step, last) = (if V == 1 { 1 } else { step }, columns.max(1) - 1);
+        assert!(
+            (last * height + rows <= entries.len())
+                & (last * step < v[0].len().min(v[V - 1].len()))
+                & (rows <= outs[0].len().min(outs[V - 1].len()))
+        );
         let mut sums = [[R::zero().splat(simd); H]; V];
-        for (column, factors) in cast_slice(entries).as_chunks::<H>().0.iter().zip(factors) {
+        for j in 0..columns {
+            // SAFETY: the assertion covers the last column, and a register is plain data.
+            let column: [R::Lanes<S>; H] =
+                unsafe { entries.as_ptr().add(j * height).cast::<[_; H]>().read_unaligned() };
             for part in 0..V {
-                let factor = factors[part].splat(simd);
-                for i in rows.clone() {
+                // SAFETY: it covers the last component too.
+                let factor = unsafe { *v[part].as_ptr().add(j * step) }.splat(simd);
+                for i in 0..H {
                     sums[part][i] = R::lanes_mul_add(simd, column[i], factor, sums[part][i]);
                 }
             }
         }
         let weight = weight.splat(simd);
-        for (part, sums) in sums.iter().enumerate() {
-            let out = &mut cast_slice_mut(outs[part])[..H];
-            for i in rows.clone() {
-                out[i] = if add {
-                    R::lanes_mul_add(simd, weight, sums[i], out[i])
-                } else {
-                    R::lanes_mul(simd, weight, sums[i])
-                };
+        for part in 0..V {
+            let out = outs[part].as_mut_ptr().cast::<[R::Lanes<S>; H]>();
+            // SAFETY: it covers each of `outs`.
+            let mut new =
+                if add { unsafe { out.read_unaligned() } } else { [R::zero().splat(simd); H] };
+            for i in 0..H {
+                new[i] = R::lanes_mul_add(simd, weight, sums[part][i], new[i]);
             }
+            // SAFETY: as above.
+            unsafe { out.write_unaligned(new) };
         }
     }
 }

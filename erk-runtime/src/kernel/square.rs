@@ -6,10 +6,10 @@ use num_complex::Complex;
 use pulp::{Simd, WithSimd};
 
 use super::buffer::Buffer;
-use super::combine::sum;
+use super::combine::add_up;
 use super::isa::Isa;
 use crate::scalar::Scalar;
-use crate::term::PerTerm;
+use crate::term::{I, PerTerm};
 
 /// The size of a [`Square`], and the instruction set that works on it.
 #[derive(Clone, Copy, Debug)]
@@ -170,13 +170,9 @@ impl Square {
     pub fn combine<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Square)>) {
         let len = self.shape.stride() * self.shape.n;
         let mut list = PerTerm::new();
-        list.extend(terms);
-        combine(&mut self.reals[..len], &list);
+        terms.for_each(|(weight, matrix)| list.push((I, weight, matrix.reals.padded())));
+        add_up(&mut self.reals[..len], 0.0, &list);
     }
-}
-
-fn combine(out: &mut [f64], terms: &[(f64, &Square)]) {
-    sum(out, 0.0, terms.iter().map(|&(weight, matrix)| (weight, matrix.reals.padded())));
 }
 
 struct Norm<'a>(&'a Square);

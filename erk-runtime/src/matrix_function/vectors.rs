@@ -13,6 +13,7 @@ pub(crate) fn least<T: Scalar>() -> f64 {
 }
 
 /// The first `count` vectors of `pool`, which grows to hold them.
+#[inline(never)]
 pub(crate) fn reserve<T: Scalar>(
     pool: &mut Vec<Buffer<T>>,
     count: usize,
@@ -25,6 +26,7 @@ pub(crate) fn reserve<T: Scalar>(
 }
 
 /// Scales `v` to length 1 and returns the length it had, or 0 if that is too small to divide by.
+#[inline(never)]
 pub(crate) fn normalise<T: Scalar>(whole: &Whole, v: &mut [T]) -> f64 {
     let length = whole.euclidean(v);
     if length < least::<T>() {
@@ -36,6 +38,7 @@ pub(crate) fn normalise<T: Scalar>(whole: &Whole, v: &mut [T]) -> f64 {
 
 /// This rank's `n` components of a vector of length 1 that has no pattern (SplitMix64). A
 /// component depends only on `seed` and on its index in the whole state.
+#[inline(never)]
 pub(crate) fn random<T: Scalar>(whole: &Whole, n: usize, seed: u64) -> Buffer<T> {
     let uniform = |draw: u64| {
         let z = (seed << 48).wrapping_add(draw.wrapping_mul(0x9e37_79b9_7f4a_7c15));

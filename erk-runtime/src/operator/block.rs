@@ -136,7 +136,9 @@ impl<T: Scalar> Matrix<T> {
             })
         };
         let kinds = all.chunks(size).map(kind).collect();
-        let rates = distinct.chunks(size).map(|block| rates(rows, block));
+        let rates = distinct
+            .chunks(size)
+            .map(|block| rates(rows, block.iter().map(|x| x.widen()).collect()));
         let rates = rates.fold(Rates::default(), |a, b| Rates {
             norm: a.norm.max(b.norm),
             damping: a.damping.max(b.damping),
@@ -182,8 +184,7 @@ impl<T: Scalar> Matrix<T> {
 
 /// Bounds for a block given by columns. It is balanced first, or those of a wave's [[0, 1], [−ω², 0]]
 /// would be ω² and not ω.
-fn rates<T: Scalar>(n: usize, block: &[T]) -> Rates {
-    let mut m: Vec<Complex<f64>> = block.iter().map(|x| x.widen()).collect();
+fn rates(n: usize, mut m: Vec<Complex<f64>>) -> Rates {
     for i in (0..n).cycle().take(3 * n) {
         let others = || (0..n).filter(move |&j| j != i);
         let row: f64 = others().map(|j| m[j * n + i].l1_norm()).sum();

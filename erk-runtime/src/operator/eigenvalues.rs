@@ -84,7 +84,7 @@ impl<T: Scalar> Eigenvalues<T> {
             Diagonals::Real(values) => {
                 Diagonals::Real(tabulate(&values[0], functions.len(), &nodes, h, real_part))
             }
-            Diagonals::Complex(values) if T::COMPLEX => {
+            Diagonals::Complex(values) if const { T::COMPLEX } => {
                 Diagonals::Complex(tabulate(&values[0], functions.len(), &nodes, h, |z| z))
             }
             Diagonals::Complex(_) => unreachable!("a real state has real eigenvalues"),
@@ -108,7 +108,7 @@ impl Node {
         let mut terms: Vec<_> = (functions.iter().enumerate())
             .flat_map(|(i, function)| function.terms.iter().map(move |&phi| (i, phi)))
             .collect();
-        terms.sort_by(|a, b| a.1.node.total_cmp(&b.1.node));
+        crate::short::sort(&mut terms, |a, b| a.1.node < b.1.node);
         let node = |terms: &[(usize, Phi)]| Self {
             node: terms[0].1.node,
             top: terms.iter().fold(0, |top, (_, phi)| top.max(phi.k)),

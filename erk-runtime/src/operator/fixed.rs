@@ -10,7 +10,7 @@ use num_complex::Complex;
 use super::dense::{Matrix, rungs};
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
-use crate::kernel::{Buffer, Isa, Packed};
+use crate::kernel::{Buffer, Flat, Isa, Packed};
 use crate::matrix_function::{Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::{Scalar, real};
@@ -87,7 +87,7 @@ impl<T: Scalar> AnySize<T> {
         out.copy_from_slice(&self.out);
     }
 
-    fn apply(&mut self, tables: &Tables<T>, out: &mut [T], terms: &[Term<'_, [T]>]) {
+    fn apply(&mut self, tables: &Tables<T>, out: &mut [T], terms: &[Flat<'_, T::Real>]) {
         self.dense.work.apply(&tables.packed, terms, &mut self.out);
         out.copy_from_slice(&self.out);
     }
@@ -166,11 +166,13 @@ impl<T: Scalar, const N: usize> Engine for Fixed<T, N> {
             *out = sum.total.unwrap_or([T::zero(); N]);
         } else {
             let mut slices = PerTerm::new();
-            slices.extend(terms.iter().map(|&(index, weight, v)| (index, weight, &v[..])));
+            for &(index, weight, v) in terms {
+                slices.push((index, real::<T>(weight), cast_slice(v)));
+            }
             precompiled!(
                 T: Scalar,
                 AnySize::<T>::apply,
-                fn(&mut AnySize<T>, &Tables<T>, &mut [T], &[Term<'_, [T]>])
+                fn(&mut AnySize<T>, &Tables<T>, &mut [T], &[Flat<'_, T::Real>])
             )(&mut self.any_size, tables, out, &slices);
         }
     }

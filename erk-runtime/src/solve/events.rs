@@ -10,6 +10,7 @@ use super::driver::Driver;
 use super::zeros::{Crossing, Point, SAFETY, Search};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Scalar, real};
+use crate::short;
 use crate::solution::Event;
 use crate::step::system::System;
 use crate::step::times::slack;
@@ -264,7 +265,7 @@ impl<'a, T: Scalar> Events<'a, T> {
             detector.flight.rises = self.zeros.first().map_or(before, |zero| zero.1) < 0.0;
             found.extend(self.zeros.drain(..).map(|(t, _)| (t, index)));
         }
-        found.sort_by(|a, b| (a.0 * width.signum()).total_cmp(&(b.0 * width.signum())));
+        short::sort(&mut found, |a, b| a.0 * width.signum() < b.0 * width.signum());
         Ok(found)
     }
 
@@ -304,7 +305,8 @@ impl<'a, T: Scalar> Events<'a, T> {
                 events.push(Event { index, time, state: driver.sample().to_vec() });
             }
         }
-        events[acting..].sort_by_key(|event| (acts(&self.detectors[event.index]), event.index));
+        let key = |event: &Event<T>| (acts(&self.detectors[event.index]), event.index);
+        short::sort(&mut events[acting..], |a, b| key(a) < key(b));
         Ok(events.len() - acting)
     }
 

@@ -44,8 +44,14 @@ impl Gauge {
         vectors: [&[T]; N],
         ends: [&[T]; 2],
     ) -> [f64; N] {
-        let mut sizes = vectors.map(|v| self.part(v, ends));
-        self.whole.max(&mut sizes);
+        let mut sizes = [0.0; N];
+        self.measure(&vectors, ends, &mut sizes);
         sizes
+    }
+
+    #[inline(never)]
+    fn measure<T: Scalar>(&self, vectors: &[&[T]], ends: [&[T]; 2], sizes: &mut [f64]) {
+        sizes.iter_mut().zip(vectors).for_each(|(size, v)| *size = self.part(v, ends));
+        self.whole.max(sizes);
     }
 }

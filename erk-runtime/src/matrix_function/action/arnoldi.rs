@@ -29,8 +29,11 @@ fn tail_norm(tail: &Tail) -> f64 {
 }
 
 /// The vectors as slices, followed by empty ones.
+#[inline(never)]
 fn slices<T: Scalar, const N: usize>(vectors: &[Buffer<T>]) -> [&[T]; N] {
-    from_fn(|i| vectors.get(i).map_or(&[][..], |v| v))
+    let mut slices = [&[][..]; N];
+    slices.iter_mut().zip(vectors).for_each(|(slice, v)| *slice = v);
+    slices
 }
 
 /// The matrix A, and the basis so far.
@@ -66,7 +69,7 @@ impl<'a, T: Scalar> Arnoldi<'a, T> {
             rows: whole.dimension(heads[0].len()),
             heads,
             scales: [1.0; MAX_BASIS],
-            tails: [Tail::default(); MAX_BASIS],
+            tails: [[Complex::ZERO; MAX_ORDER]; MAX_BASIS],
         }
     }
 

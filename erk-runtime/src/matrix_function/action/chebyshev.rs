@@ -9,10 +9,11 @@ use num_complex::Complex;
 use super::product::Counted;
 use super::recurrence::Recurrence;
 use super::series::Expansion;
-use super::stage::{Source, Stage};
+use super::stage::{Sketch, Source, Stage};
 use crate::error::Error;
 use crate::kernel::{Buffer, accumulate};
 use crate::scalar::Scalar;
+use crate::short;
 use crate::term::{I, PerTerm};
 
 /// The most that a result is expected to be, as a part of its bound.
@@ -39,19 +40,14 @@ impl Expansion {
     }
 
     /// c_{tj}, summed over the terms that share the vector of `source`.
-    fn coefficient<T: Scalar>(
-        &self,
-        stage: &Stage<'_, T>,
-        source: Source,
-        j: usize,
-    ) -> Complex<f64> {
+    fn coefficient(&self, stage: &Sketch, source: Source, j: usize) -> Complex<f64> {
         let term = |(function, weight)| Some(self.of(function).0.get(j)? * weight);
         stage.terms_of(source).filter_map(term).sum()
     }
 
     /// The terms that are cut off, as a multiple of the last one kept that is exact at the slow end.
     /// They all have one sign there, so without it each step would drain a smooth state a little.
-    fn tail<T: Scalar>(&self, stage: &Stage<'_, T>, source: Source) -> Complex<f64> {
+    fn tail(&self, stage: &Sketch, source: Source) -> Complex<f64> {
         let tail = |(function, weight): (usize, f64)| {
             let rest = self.of(function).0.iter().skip(source.terms).rev();
             rest.fold(Complex::ZERO, |tail, c| (tail + c) * self.slow_end) * weight
@@ -61,11 +57,7 @@ impl Expansion {
 
     /// Cuts each source's series where the rest is within its share of `allowed`, and bounds the
     /// total error.
-    fn truncate<T: Scalar>(
-        &self,
-        stage: &mut Stage<'_, T>,
-        allowed: impl Fn(&Stage<'_, T>, Source) -> f64,
-    ) -> f64 {
+    fn truncate(&self, stage: &mut Sketch, allowed: &dyn Fn(&Sketch, Source) -> f64) -> f64 {
         let mut error = 0.0;
         for index in 0..stage.sources.len() {
             let source = stage.sources[index];
@@ -83,18 +75,18 @@ impl Expansion {
             stage.sources[index].terms = terms;
             error += rest;
         }
-        stage.sources.sort_unstable_by_key(|source| (usize::MAX - source.terms, source.first));
+        short::sort(&mut stage.sources, |a, b| (b.terms, a.first) < (a.terms, b.first));
         error
     }
 
     /// A bound on the norm of a source's terms, if no function were larger than `cap`.
-    fn bound_of<T: Scalar>(&self, stage: &Stage<'_, T>, source: Source, cap: f64) -> f64 {
+    fn bound_of(&self, stage: &Sketch, source: Source, cap: f64) -> f64 {
         let term = |(function, weight): (usize, f64)| weight.abs() * self.of(function).1.min(cap);
         source.size * stage.terms_of(source).map(term).sum::<f64>()
     }
 
     /// The same for the whole stage.
-    fn bound<T: Scalar>(&self, stage: &Stage<'_, T>, cap: f64) -> f64 {
+    fn bound(&self, stage: &Sketch, cap: f64) -> f64 {
         stage.sources.iter().map(|&source| self.bound_of(stage, source, cap)).sum()
     }
 }
@@ -127,7 +119,9 @@ impl<T: Scalar> Clenshaw<T> {
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
     ) -> Result<(), Error> {
-        expansion.truncate(stage, |stage, source| T::EPS * expansion.bound_of(stage, source, 1.0));
+        expansion.truncate(&mut stage.sketch, &|stage, source| {
+            T::EPS * expansion.bound_of(stage, source, 1.0)
+        });
         self.sum(m, expansion, stage, work, out)
     }
 
@@ -141,15 +135,16 @@ impl<T: Scalar> Clenshaw<T> {
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
     ) -> Result<bool, Error> {
-        if stage.sources.is_empty() {
+        if stage.sketch.sources.is_empty() {
             out.fill(T::zero());
             return Ok(true);
         }
-        let bound = expansion.bound(stage, f64::INFINITY);
-        let (tolerance, rounding) = (stage.tolerance, T::EPS * bound);
+        let bound = expansion.bound(&stage.sketch, f64::INFINITY);
+        let (tolerance, rounding) = (stage.sketch.tolerance, T::EPS * bound);
         let expected = self.expected * bound;
         let mut attempt = |size: f64| {
-            let error = expansion.truncate(stage, |_, _| (tolerance * size).max(rounding));
+            let error =
+                expansion.truncate(&mut stage.sketch, &|_, _| (tolerance * size).max(rounding));
             self.sum(m, expansion, stage, work, out)?;
             Ok::<_, Error>((m.whole.euclidean(out), error))
         };
@@ -160,12 +155,13 @@ impl<T: Scalar> Clenshaw<T> {
         }
         self.expected = (1.25 * self.expected).min(size / bound / 2.0).clamp(T::EPS, EXPECTED);
         // Rounding is relative to the bound, which is useless if a growing mode is not excited.
-        let scale = size.max(expansion.bound(stage, 1.0));
+        let scale = size.max(expansion.bound(&stage.sketch, 1.0));
         Ok(size.is_finite()
             && size <= 2.0 * bound
             && rounding <= tolerance.max(MAGNIFIED * T::EPS) * scale)
     }
 
+    #[inline(never)]
     fn sum(
         &mut self,
         m: &mut Counted<'_, T>,
@@ -175,12 +171,11 @@ impl<T: Scalar> Clenshaw<T> {
         out: &mut Buffer<T>,
     ) -> Result<(), Error> {
         // Room for the longest series, so that a later step need not allocate.
-        let room = expansion.longest() * stage.terms.len();
+        let room = expansion.longest() * stage.sketch.len();
         self.weights.resize(room.max(self.weights.len()), T::zero());
 
-        let sources = &*stage.sources;
-        let vectors: &PerTerm<&[T]> =
-            &sources.iter().map(|&source| &stage.vector(source)[..]).collect();
+        let vectors: &PerTerm<&[T]> = &stage.vectors().collect();
+        let (stage, sources) = (&stage.sketch, &*stage.sketch.sources);
         for (t, &source) in sources.iter().enumerate() {
             for j in 0..source.terms {
                 self.weights[j * sources.len() + t] =

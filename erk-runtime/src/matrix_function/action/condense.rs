@@ -7,7 +7,7 @@ use super::product::Counted;
 use super::series::Expansion;
 use super::tables::Tables;
 use crate::kernel::norm::euclidean;
-use crate::kernel::{Buffer, accumulate};
+use crate::kernel::{Buffer, add_up, flat};
 use crate::scalar::Scalar;
 use crate::term::{I, PerTerm, Term};
 
@@ -30,12 +30,11 @@ pub(super) fn condense<'a, T: Scalar>(
     let mut spare = || room.next().expect("there are two vectors for each function");
     for group in terms.chunk_by(|a, b| a.0 == b.0) {
         if group.len() == 1 || group[0].0 == I {
-            condensed.extend_from_slice(group);
+            group.iter().for_each(|&term| condensed.push(term));
         } else {
-            let weights: PerTerm<T> = group.iter().map(|term| T::narrow(term.1.into())).collect();
-            let vectors: PerTerm<&[T]> = group.iter().map(|term| &**term.2).collect();
-            let sum = spare();
-            accumulate(sum, 0.0, &weights, &vectors);
+            let (sum, mut list) = (spare(), PerTerm::new());
+            group.iter().for_each(|&term| list.push(flat(term)));
+            add_up(sum.padded_mut(), 0.0, &list);
             condensed.push((group[0].0, 1.0, &*sum));
         }
     }

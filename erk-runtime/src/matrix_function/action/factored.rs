@@ -1,13 +1,15 @@
 //! Hands a stage to the rational approximations, as real vectors in `f64`.
 
-use super::stage::{Combination, Stage};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::stage::{Combination, Sketch, Stage};
 use super::tables::Tables;
 use crate::error::Error;
 use crate::kernel::Buffer;
 use crate::matrix_function::phi::MAX_ORDER;
 use crate::matrix_function::rational::{Flow, Operand, Outline, Rational, Sum};
 use crate::matrix_function::vectors::reserve;
-use crate::scalar::{Element, Scalar, real};
+use crate::scalar::{Real, Scalar, real};
 use crate::term::PerTerm;
 use crate::whole::Whole;
 
@@ -20,26 +22,29 @@ pub(super) struct Factored {
     wide: Vec<Vec<f64>>,
 }
 
+/// Work on `out` with some vectors, which tells whether it succeeded.
+type Work<'a> = &'a mut dyn FnMut(&mut [f64], &[&[f64]]) -> Result<bool, Error>;
+
 /// Calls `work` with `out` and `vectors` as `f64`, by way of copies in `room` if need be.
-fn widened<T: Scalar, R>(
+fn widened<'v, R: Real>(
     room: &mut Vec<Vec<f64>>,
-    (out, vectors): (&mut [T], &[&[T]]),
-    work: impl FnOnce(&mut [f64], &[&[f64]]) -> R,
-) -> R {
-    if size_of::<T::Real>() == size_of::<f64>() {
-        let vectors: PerTerm<_> = vectors.iter().map(|v| bytemuck::cast_slice(v)).collect();
-        return work(bytemuck::cast_slice_mut(out), &vectors);
+    (out, vectors): (&mut [R], &mut dyn Iterator<Item = &'v [R]>),
+    work: Work<'_>,
+) -> Result<bool, Error> {
+    let vectors: PerTerm<&[R]> = vectors.collect();
+    if const { size_of::<R>() == size_of::<f64>() } {
+        let vectors: PerTerm<_> = vectors.iter().map(|v| cast_slice(v)).collect();
+        return work(cast_slice_mut(out), &vectors);
     }
     room.resize(room.len().max(vectors.len() + 1), Vec::new());
-    for (copy, v) in room.iter_mut().zip([&*out].iter().chain(vectors)) {
+    for (copy, v) in room.iter_mut().zip([&*out].iter().chain(&vectors[..])) {
         copy.clear();
-        copy.extend(bytemuck::cast_slice::<T, T::Real>(v).iter().map(|x| x.widen().re));
+        copy.extend(v.iter().map(|x| x.widen().re));
     }
     let (wide, copies) = room.split_first_mut().expect("there is room for `out`");
     let result =
         work(wide, &copies[..vectors.len()].iter().map(|v| &v[..]).collect::<PerTerm<_>>());
-    let out = bytemuck::cast_slice_mut::<T, T::Real>(out);
-    out.iter_mut().zip(&*wide).for_each(|(out, &x)| *out = real::<T>(x));
+    out.iter_mut().zip(&*wide).for_each(|(out, &x)| *out = real::<R>(x));
     result
 }
 
@@ -56,60 +61,63 @@ impl Factored {
         pool: &mut Vec<Buffer<T>>,
         out: &mut Buffer<T>,
     ) -> Result<bool, Error> {
-        Ok(stage.measure(&Whole::default())
-            && (self.sum(tables, &stage, out)? || self.march(tables, &stage, pool, out)?))
-    }
-
-    /// In one solve for each group of nodes.
-    fn sum<T: Scalar>(
-        &mut self,
-        tables: &Tables,
-        stage: &Stage<'_, T>,
-        out: &mut Buffer<T>,
-    ) -> Result<bool, Error> {
-        self.operands.clear();
-        for (index, &source) in stage.sources.iter().enumerate() {
-            for (function, weight) in stage.terms_of(source) {
-                self.operands.extend(tables.phis(function).iter().map(|phi| Operand {
-                    node: phi.node,
-                    k: phi.k,
-                    weight: weight * phi.weight,
-                    source: index,
-                }));
-            }
+        if !stage.measure(&Whole::default()) {
+            return Ok(false);
         }
-        let vectors: PerTerm<&[T]> = stage.sources.iter().map(|&s| &**stage.vector(s)).collect();
-        let sizes: PerTerm<f64> = stage.sources.iter().map(|source| source.size).collect();
-        let (Tables { h, nodes, .. }, operands) = (tables, &self.operands[..]);
-        stage.plain_part(out);
-        widened(&mut self.wide, (out, &vectors), |out, vectors| {
-            let (sizes, tolerance) = (&sizes[..], stage.tolerance);
-            self.rational.add(&Sum { h: *h, nodes, operands, vectors, sizes, tolerance }, out)
-        })
-    }
-
-    /// By substeps, after `sum` has declined.
-    fn march<T: Scalar>(
-        &mut self,
-        tables: &Tables,
-        stage: &Stage<'_, T>,
-        pool: &mut Vec<Buffer<T>>,
-        out: &mut Buffer<T>,
-    ) -> Result<bool, Error> {
-        let used = |node: &&f64| self.operands.iter().any(|operand| operand.node == **node);
-        let times = tables.nodes.iter().filter(used).map(|node| node * tables.h);
-        if !self.rational.may_march(times, stage.tolerance) {
+        let (Self { rational, operands, wide }, sketch) = (self, &stage.sketch);
+        stage.gather(tables, None, false, out);
+        let vectors = &mut stage.vectors().map(cast_slice);
+        let add = &mut |out: &mut [f64], vectors: &[&[f64]]| {
+            add(rational, (tables, sketch), operands, vectors, out)
+        };
+        if widened::<T::Real>(wide, (cast_slice_mut(out), vectors), add)? {
+            return Ok(true);
+        }
+        if !may_march(rational, tables, operands, sketch.tolerance) {
             return Ok(false);
         }
         let work = reserve(pool, MAX_ORDER + 1, out.len());
-        let outcome = stage.chain(tables, &Whole::default(), work, out, |combination| {
+        stage.chain((tables, &Whole::default()), work, out, &mut |combination| {
             let Combination { time, state, forcing, tolerance, rest, .. } = combination;
-            let forcing: PerTerm<&[T]> = forcing.iter().map(|v| &**v).collect();
-            let arrived = widened(&mut self.wide, (state, &forcing), |state, forcing| {
-                self.rational.march(Flow { time, state, forcing, tolerance, rest })
-            });
-            arrived.map_err(Some)?.then_some(()).ok_or(None)
-        });
-        outcome.map(|()| true).or_else(|error| error.map_or(Ok(false), Err))
+            let forcing = &mut forcing.iter().map(|v| cast_slice(v));
+            widened::<T::Real>(wide, (cast_slice_mut(state), forcing), &mut |state, forcing| {
+                rational.march(Flow { time, state, forcing, tolerance, rest })
+            })
+        })
     }
+}
+
+/// Adds the functions of a stage to `out`, in one solve for each group of nodes.
+fn add(
+    rational: &mut Rational,
+    (tables, stage): (&Tables, &Sketch),
+    operands: &mut Vec<Operand>,
+    vectors: &[&[f64]],
+    out: &mut [f64],
+) -> Result<bool, Error> {
+    operands.clear();
+    for (index, &source) in stage.sources.iter().enumerate() {
+        for (function, weight) in stage.terms_of(source) {
+            operands.extend(tables.phis(function).iter().map(|phi| Operand {
+                node: phi.node,
+                k: phi.k,
+                weight: weight * phi.weight,
+                source: index,
+            }));
+        }
+    }
+    let sizes: &PerTerm<f64> = &stage.sources.iter().map(|source| source.size).collect();
+    let (Tables { h, nodes, .. }, tolerance) = (tables, stage.tolerance);
+    rational.add(&Sum { h: *h, nodes, operands, vectors, sizes, tolerance }, out)
+}
+
+/// Whether substeps are worth a try, after [`add`] has declined these `operands`.
+fn may_march(
+    rational: &mut Rational,
+    tables: &Tables,
+    operands: &[Operand],
+    tolerance: f64,
+) -> bool {
+    let used = |node: &&f64| operands.iter().any(|operand| operand.node == **node);
+    rational.may_march(tables.nodes.iter().filter(used).map(|node| node * tables.h), tolerance)
 }

@@ -37,7 +37,7 @@ pub use self::recurrence::Recurrence;
 use self::series::Expansion;
 pub use self::spectrum::Spectrum;
 pub(crate) use self::spectrum::{Axis, Interval};
-use self::stage::Stage;
+use self::stage::{Combination, Stage};
 use self::survey::Survey;
 pub use self::tables::Tables;
 use self::tables::distinct_nodes;
@@ -280,6 +280,9 @@ impl<T: Scalar> Action<T> {
             return Ok(());
         }
         let work = reserve(&mut self.pool, krylov::vectors(m.dimension()), n);
-        stage.chain(tables, m.whole, work, out, |combination| self.krylov.advance(m, combination))
+        let (whole, krylov) = (m.whole, &mut self.krylov);
+        let advance =
+            &mut |combination: Combination<'_, T>| krylov.advance(m, combination).map(|()| true);
+        stage.chain((tables, whole), work, out, advance).map(drop)
     }
 }

@@ -161,7 +161,7 @@ impl<T: Scalar> Projection<T> {
     /// and twice, and the two cannot both vanish by chance.
     fn leap(&mut self, s: f64) -> Option<Point<T>> {
         let (m, bands) = (self.columns, &self.bands[..self.used_bands]);
-        let exponential = self.squaring.as_mut()?.exponential(Self::shape(m), |matrix| {
+        let exponential = self.squaring.as_mut()?.exponential(Self::shape(m), &|matrix| {
             for j in 0..m {
                 for (d, band) in bands.iter().enumerate().take(j + 2) {
                     matrix.set(j + 1 - d, j, band[j].widen() * s);

@@ -153,6 +153,17 @@ impl Spectrum {
         row: impl Fn(usize) -> R,
         entry: impl Fn(usize, usize) -> T,
     ) -> Self {
+        Self::of_rounded_rows(whole, T::EPS, rows, row, entry)
+    }
+
+    /// The same for entries that were once rounded to within `epsilon`.
+    pub(crate) fn of_rounded_rows<T: Scalar, R: Iterator<Item = (usize, T)>>(
+        whole: &Whole,
+        epsilon: f64,
+        rows: Range<usize>,
+        row: impl Fn(usize) -> R,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> Self {
         let empty = Bracket { inner: Interval::EMPTY, outer: Interval::EMPTY };
         let mut candidates = [Axis::Real, Axis::Imaginary].map(|axis| Some((axis, empty)));
         let (mut norm, mut total, mut entries) = (0.0, Complex::ZERO, 0);
@@ -173,7 +184,7 @@ impl Spectrum {
             total += sum;
             for (candidate, defect) in candidates.iter_mut().zip(defects) {
                 // Assembly in another order leaves mirrored entries a few roundings apart.
-                candidate.take_if(|_| defect > 8.0 * T::EPS * size);
+                candidate.take_if(|_| defect > 8.0 * epsilon * size);
                 if let Some((axis, Bracket { inner, outer })) = candidate {
                     let centre = axis.coordinate(entry(i, i).widen());
                     let radius = size - centre.abs();

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::series::Expansion;
+use crate::short;
 use crate::term::{Function, Phi};
 
 /// A method's functions at one step size.
@@ -23,7 +24,7 @@ pub struct Tables {
 pub(super) fn distinct_nodes(functions: &[Function]) -> Vec<f64> {
     let mut nodes: Vec<f64> =
         functions.iter().flat_map(|f| &*f.terms).map(|phi| phi.node).collect();
-    nodes.sort_by(|a, b| b.abs().total_cmp(&a.abs()).then(a.total_cmp(b)));
+    short::sort(&mut nodes, |a, b| (b.abs(), a) < (a.abs(), b));
     nodes.dedup();
     nodes
 }

@@ -1,6 +1,7 @@
 //! The order in which the nodes are reached: small ones by a series, the rest as sums of two
 //! earlier ones. Scaling and squaring is the chain of a single node.
 
+use crate::short;
 use crate::term::Function;
 
 /// Nodes are rounded, so a sum this close to one, relatively, is that node.
@@ -62,7 +63,7 @@ impl Chain {
             .enumerate()
             .map(|(term, phi)| Target { node: phi.node, k: phi.k, term })
             .collect();
-        targets.sort_unstable_by_key(|target| target.node.to_bits());
+        short::sort(&mut targets, |a, b| a.node.to_bits() < b.node.to_bits());
 
         let build = |unit| Builder::build(&targets, reach, unit);
         let plain = build(None);
@@ -92,7 +93,7 @@ impl Chain {
             (links.iter().copied().max().unwrap_or(0), index, links)
         };
         let mut schedule: Vec<_> = functions.iter().enumerate().map(entry).collect();
-        schedule.sort_unstable_by_key(|&(ready, ..)| ready);
+        short::sort(&mut schedule, |a, b| a.0 < b.0);
         schedule
     }
 }

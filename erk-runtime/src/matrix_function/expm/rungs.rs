@@ -50,7 +50,7 @@ pub(crate) struct Rungs {
 fn keys(functions: &[Function], h: f64) -> Vec<Key> {
     let phis = functions.iter().flat_map(|function| &*function.terms);
     let mut keys: Vec<_> = phis.map(|phi| Key { h, node: phi.node, top: phi.k }).collect();
-    keys.sort_by(|a, b| a.node.total_cmp(&b.node).then(b.top.cmp(&a.top)));
+    crate::short::sort(&mut keys, |a, b| (a.node, b.top) < (b.node, a.top));
     keys.dedup_by_key(|key| key.node);
     keys
 }

@@ -26,7 +26,7 @@ impl Squaring {
     }
 
     /// e^A, unless it overflows. `fill` writes A into a zero matrix of this `shape`.
-    pub fn exponential(&mut self, shape: Shape, fill: impl FnOnce(&mut Square)) -> Option<&Square> {
+    pub fn exponential(&mut self, shape: Shape, fill: &dyn Fn(&mut Square)) -> Option<&Square> {
         let Self { x, left, value, next } = self;
         x.reset(shape);
         left.reset(shape);

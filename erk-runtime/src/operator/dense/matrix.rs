@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use num_complex::Complex;
 use num_traits::Float;
 
 use crate::error::Error;
@@ -41,10 +42,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub(crate) fn spectrum(&self) -> Spectrum {
-        let (n, m) = (self.dimension(), self.packed.unpack());
-        let entries = m.entries();
-        let entry = move |i, j| T::narrow(entries(i, j));
-        Spectrum::of_rows(&Whole::default(), 0..n, |i| (0..n).map(move |j| (j, entry(i, j))), entry)
+        spectrum(&self.packed.unpack(), T::EPS)
     }
 
     /// Forms `functions` of hM, and stores each with `convert`, which is also told the size below
@@ -96,6 +94,22 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
+/// That of a matrix whose entries were rounded to within `epsilon`.
+fn spectrum(m: &Square, epsilon: f64) -> Spectrum {
+    fn of<Z: Scalar>(m: &Square, epsilon: f64) -> Spectrum {
+        let (n, entries) = (m.shape().n, m.entries());
+        let entry = move |i, j| Z::narrow(entries(i, j));
+        let row = |i| (0..n).map(move |j| (j, entry(i, j)));
+        Spectrum::of_rounded_rows(&Whole::default(), epsilon, 0..n, row, entry)
+    }
+    if m.shape().parts == 1 { of::<f64>(m, epsilon) } else { of::<Complex<f64>>(m, epsilon) }
+}
+
+fn rows(m: &Square, complex_state: bool) -> Option<Rows> {
+    let (n, entry) = (m.shape().n, m.entries());
+    Rows::new(n, (complex_state, 0), |i, visit| (0..n).for_each(|j| visit(j, entry(i, j))))
+}
+
 /// The [`Rungs`] of a matrix, once they are needed. A clone starts without.
 #[derive(Default)]
 pub(super) struct Kept(Option<Box<Rungs>>);
@@ -126,9 +140,7 @@ impl<T: Scalar> Product for Matrix<T> {
     }
 
     fn rows(&self) -> Option<Rows> {
-        let (n, m) = (self.dimension(), self.packed.unpack());
-        let entry = m.entries();
-        Rows::new(n, (T::COMPLEX, 0), |i, visit| (0..n).for_each(|j| visit(j, entry(i, j))))
+        rows(&self.packed.unpack(), T::COMPLEX)
     }
 
     #[inline(always)]

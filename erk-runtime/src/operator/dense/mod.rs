@@ -8,6 +8,7 @@ mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+use bytemuck::cast_slice;
 use nalgebra::DMatrix;
 
 use self::folded::Folded;
@@ -15,13 +16,13 @@ use self::matrix::Kept;
 pub(crate) use self::matrix::Matrix;
 use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
-use crate::kernel::{Buffer, Isa, Packed};
+use crate::kernel::{Buffer, Flat, Isa, Packed, flat};
 use crate::matrix_function::action::{self, Action, DENSE_BYTES, Product, Spectrum};
 use crate::matrix_function::expm;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::Scalar;
-use crate::term::{Function, Term};
+use crate::term::{Function, PerTerm, Term};
 
 /// Below this size, forming always wins.
 const LEAST_FOR_ACTION: usize = 48;
@@ -52,7 +53,7 @@ impl<T: Scalar> Operator for DMatrix<T> {
 #[derive(Clone)]
 pub struct Dense<T: Scalar> {
     m: Matrix<T>,
-    folded: Option<Box<Folded<T>>>,
+    folded: Option<Box<Folded<T::Real>>>,
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
     action: Option<Box<Action<T>>>,
@@ -68,7 +69,7 @@ pub enum Tables<T: Scalar> {
     /// As matrices.
     Formed(Vec<Packed<T>>),
     /// As complex matrices of half the size.
-    Folded(folded::Tables<T>),
+    Folded(folded::Tables<T::Real>),
     /// As what their action needs.
     Unformed(Box<action::Tables>),
 }
@@ -77,7 +78,8 @@ impl<T: Scalar> Dense<T> {
     /// Checks and packs a matrix given by columns.
     pub(super) fn new(shape: (usize, usize), entries: &[T], isa: Isa) -> Result<Self, Error> {
         let m = Matrix::new(shape, entries, isa)?;
-        let folded = Folded::new(m.dimension(), entries, isa).map(Box::new);
+        let reals = Some(cast_slice(entries)).filter(|_| !T::COMPLEX);
+        let folded = reals.and_then(|reals| Folded::new(m.dimension(), reals, isa)).map(Box::new);
         Ok(Self {
             m,
             folded,
@@ -94,6 +96,7 @@ impl<T: Scalar> Dense<T> {
         *self.spectrum.get_or_init(|| self.m.spectrum())
     }
 
+    #[inline(never)]
     fn action(&mut self) -> (&mut Action<T>, &mut Matrix<T>) {
         let action = self.action.take().unwrap_or_else(|| {
             let mut action = Action::new(&self.m, self.spectrum());
@@ -138,7 +141,7 @@ impl<T: Scalar> Dense<T> {
     }
 
     fn multiply_pair(&mut self, [u, v]: [&Buffer<T>; 2], [a, b]: [&mut Buffer<T>; 2]) {
-        if T::COMPLEX {
+        if const { T::COMPLEX } {
             self.m.product(u, a);
             self.m.product(v, b);
         } else {
@@ -153,27 +156,33 @@ impl<T: Scalar> Dense<T> {
         terms: &[Term<'_, Buffer<T>>],
         tally: &mut Tally,
     ) {
+        let mut list = PerTerm::new();
+        terms.iter().for_each(|&term| list.push(flat(term)));
         match tables {
-            Tables::Formed(matrices) => self.m.work.apply(matrices, terms, out),
+            Tables::Formed(matrices) => Self::formed(&mut self.m, matrices, out, &list),
             Tables::Folded(matrices) => {
                 let folded = self.folded.as_mut().expect("only a folded M has folded tables");
-                folded.apply(matrices, out, terms);
+                folded.apply(matrices, out.padded_mut(), &list);
             }
-            Tables::Unformed(tables) => self.act(tables, out, terms, tally),
+            Tables::Unformed(tables) => {
+                let (action, m) = self.action();
+                action.apply(m, tables, out, terms, tally);
+            }
         }
     }
 
-    /// Kept out of line, so that a stage with formed functions stays short.
-    #[inline(never)]
-    fn act(
-        &mut self,
-        tables: &action::Tables,
+    #[inline(always)]
+    fn formed(
+        m: &mut Matrix<T>,
+        matrices: &[Packed<T>],
         out: &mut Buffer<T>,
-        terms: &[Term<'_, Buffer<T>>],
-        tally: &mut Tally,
+        terms: &[Flat<'_, T::Real>],
     ) {
-        let (action, m) = self.action();
-        action.apply(m, tables, out, terms, tally);
+        precompiled!(
+            T: Scalar,
+            |m, matrices, out, terms| m.work.apply(matrices, terms, out),
+            fn(&mut Matrix<T>, &[Packed<T>], &mut Buffer<T>, &[Flat<'_, T::Real>])
+        )(m, matrices, out, terms);
     }
 }
 
@@ -265,6 +274,20 @@ impl<T: Scalar> Engine for Dense<T> {
             Dense::<T>::stage,
             fn(&mut Dense<T>, &Tables<T>, &mut Buffer<T>, &[Term<'_, Buffer<T>>], &mut Tally)
         )(self, tables, out, terms, tally);
+    }
+
+    #[inline(always)]
+    fn apply_unrolled<const K: usize>(
+        &mut self,
+        tables: &Tables<T>,
+        out: &mut Buffer<T>,
+        terms: [Term<'_, Buffer<T>>; K],
+        tally: &mut Tally,
+    ) {
+        match tables {
+            Tables::Formed(matrices) => Self::formed(&mut self.m, matrices, out, &terms.map(flat)),
+            _ => self.apply(tables, out, &terms, tally),
+        }
     }
 }
 
