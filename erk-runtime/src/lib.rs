@@ -56,15 +56,15 @@ pub mod generated {
     pub use crate::vector::Vector;
 }
 
-/// What `erk-mpi` needs to make an [`Operator`] whose rows ranks share.
+/// What `erk-mpi` needs to make operators and grids that ranks share.
 #[doc(hidden)]
 pub mod distributed {
-    pub use crate::kernel::Buffer;
-    pub use crate::matrix_function::action::{Product, Recurrence, Spectrum};
     pub use crate::operator::Sealed;
     pub use crate::operator::diagonal::shared_diagonal;
-    pub use crate::operator::unformed::Unformed;
+    pub use crate::operator::matrix_free::shared_matrix_free;
+    #[cfg(feature = "sparse")]
+    pub use crate::operator::sparse::shared_rows;
     #[cfg(feature = "spectral")]
     pub use crate::spectral::grid::shared_grid;
-    pub use crate::whole::{Parcels, Ranks, Whole};
+    pub use crate::whole::{Letters, Parcels, Ranks, Whole};
 }

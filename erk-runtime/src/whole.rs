@@ -4,6 +4,7 @@
 //! loops over a rank's part, and over small data that every rank has, are in [`norm`].
 
 use std::fmt;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -21,6 +22,9 @@ pub(crate) mod mock;
 /// One side of an exchange: numbers as bytes, and the range of them that goes with each rank.
 pub type Parcels<'a, Bytes> = (Bytes, &'a [Range<usize>]);
 
+/// The same for a few neighbours: consecutive pieces of bytes, and each one's rank and length.
+pub type Letters<'a, Bytes> = (Bytes, &'a [(usize, usize)]);
+
 /// Processes that work together. All of them call each method that takes data.
 pub trait Ranks: Send + Sync + RefUnwindSafe {
     /// The number of this one, from 0.
@@ -31,8 +35,15 @@ pub trait Ranks: Send + Sync + RefUnwindSafe {
     fn max(&self, values: &mut [f64]);
     /// Replaces each value by its sum over the ranks. Every rank gets the same bits.
     fn sum(&self, values: &mut [f64]);
-    /// Sends a parcel to each rank and gets one from each. A number is 4, 8 or 16 bytes, by `unit`.
+    /// Sends a parcel to each rank and gets one from each. A number is 8 or 16 bytes, by `unit`.
     fn all_to_all(&self, unit: usize, sent: Parcels<'_, &[u8]>, received: Parcels<'_, &mut [u8]>);
+    /// Sends and gets one letter of under 2 GiB for each neighbour, and works `meanwhile`.
+    fn exchange(
+        &self,
+        sent: Letters<'_, &[u8]>,
+        received: Letters<'_, &mut [u8]>,
+        meanwhile: &mut dyn FnMut(),
+    );
 }
 
 /// Where a state lives: by default, in this process alone.
@@ -88,6 +99,11 @@ impl Whole {
         self.0.as_ref().map_or(0, |shared| shared.cuts[shared.ranks.rank()])
     }
 
+    /// The rank that has the component at `index`.
+    pub fn holder(&self, index: usize) -> usize {
+        self.0.as_ref().map_or(0, |shared| shared.cuts.partition_point(|&cut| cut <= index) - 1)
+    }
+
     /// Replaces each value by its maximum over the ranks. Between ranks, NaN counts as infinite.
     #[inline(always)]
     pub fn max(&self, values: &mut [f64]) {
@@ -118,19 +134,16 @@ impl Whole {
         self.agree(outcome.as_ref().err().cloned()).map_or(outcome, Err)
     }
 
-    /// Refuses `numbers` that are not the same on all ranks, with an error of this `kind` that
-    /// says `what` they are.
+    /// Refuses a `value` that is not the same on all ranks, with an error of this `kind` that says
+    /// `what` it is.
     pub fn check_same(
         &self,
-        (kind, what): (ErrorKind, &str),
-        numbers: &mut dyn Iterator<Item = f64>,
+        kind: ErrorKind,
+        what: &str,
+        value: &dyn fmt::Debug,
     ) -> Result<(), Error> {
         let Some(ranks) = self.ranks() else { return Ok(()) };
-        // Adding zero makes −0 and 0 one number.
-        let stir = |hash: u64, x: f64| {
-            (hash ^ (x + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
-        };
-        let hash = numbers.fold(1, stir);
+        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(format!("{value:?}"));
         let [high, low] = [hash >> 32, hash & u64::from(u32::MAX)].map(|half| half as f64);
         let mut extremes = [high, -high, low, -low];
         ranks.max(&mut extremes);

@@ -29,5 +29,5 @@ pub(crate) use gemm::PRODUCTS;
 pub(crate) use gemv::{Packed, Work};
 pub(crate) use isa::{Isa, vectorised};
 #[cfg(feature = "sparse")]
-pub(crate) use sparse::Sliced;
+pub(crate) use sparse::{Rim, Sliced};
 pub(crate) use square::{Shape, Square};

@@ -215,6 +215,10 @@ fn apply<T: Scalar>(
     out: &mut [T],
     terms: &[Term<'_, Buffer<T>>],
 ) {
+    // A rank may have no blocks.
+    if out.is_empty() {
+        return;
+    }
     precompiled!(
         T: Scalar,
         Arrangement::apply::<T>,

@@ -21,6 +21,12 @@ pub(super) fn check_entries<T: Scalar>(
     entries: impl IntoIterator<Item = (usize, usize, T)>,
 ) -> Result<(), Error> {
     check_shape(shape)?;
+    check_finite(entries)
+}
+
+pub(super) fn check_finite<T: Scalar>(
+    entries: impl IntoIterator<Item = (usize, usize, T)>,
+) -> Result<(), Error> {
     let Some((i, j, x)) = entries.into_iter().find(|entry| !entry.2.widen().is_finite()) else {
         return Ok(());
     };

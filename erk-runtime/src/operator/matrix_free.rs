@@ -10,6 +10,7 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::{Buffer, clear};
 use crate::matrix_function::action::{Axis, Interval, Product, Spectrum};
 use crate::scalar::Scalar;
+use crate::whole::Whole;
 
 /// A linear part M given by a closure for M·v. It needs no entries, transpose or norm.
 ///
@@ -27,12 +28,13 @@ pub struct MatrixFree<T, P> {
     axis: Option<Axis>,
     bounds: Option<Interval>,
     scalar: PhantomData<T>,
+    whole: Whole,
 }
 
 impl<T: Scalar, P: FnMut(&[T], &mut [T])> MatrixFree<T, P> {
     /// The n × n matrix for which `product(v, out)` writes M·v to `out`.
     pub fn new(n: usize, product: P) -> Self {
-        Self { n, product, axis: None, bounds: None, scalar: PhantomData }
+        shared_matrix_free(&Whole::default(), n, product)
     }
 
     /// States that M equals its conjugate transpose, as for diffusion: a real M is symmetric, a
@@ -59,6 +61,18 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> MatrixFree<T, P> {
     }
 }
 
+/// The matrix of which each of the `ranks` has some consecutive rows, `n` on this one.
+pub fn shared_matrix_free<T, P>(ranks: &Whole, n: usize, product: P) -> MatrixFree<T, P> {
+    MatrixFree {
+        n,
+        product,
+        axis: None,
+        bounds: None,
+        scalar: PhantomData,
+        whole: ranks.holding(n),
+    }
+}
+
 impl<T, P> fmt::Debug for MatrixFree<T, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("MatrixFree").field("n", &self.n).finish_non_exhaustive()
@@ -73,7 +87,13 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> Operator for MatrixFree<T, P> {
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
-        check_shape((self.n, self.n))?;
+        let n = self.whole.dimension(self.n);
+        check_shape((n, n))?;
+        self.whole.check_same(
+            ErrorKind::InvalidOperator,
+            "the hints",
+            &(self.axis, self.bounds),
+        )?;
         if let Some(Interval { low, high }) = self.bounds {
             if low.partial_cmp(&high).is_none_or(|order| order.is_gt()) {
                 return invalid(format!("the spectral bounds [{low}, {high}] are not an interval"));
@@ -96,6 +116,10 @@ impl<T: Scalar, P: FnMut(&[T], &mut [T])> Product for Closure<T, P> {
 
     fn dimension(&self) -> usize {
         self.0.n
+    }
+
+    fn whole(&self) -> Whole {
+        self.0.whole.clone()
     }
 
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {

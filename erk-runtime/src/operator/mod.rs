@@ -7,9 +7,11 @@ pub(crate) mod diagonal;
 mod eigenvalues;
 mod engine;
 mod fixed;
-mod matrix_free;
 #[cfg(feature = "sparse")]
-mod sparse;
+mod halo;
+pub(crate) mod matrix_free;
+#[cfg(feature = "sparse")]
+pub(crate) mod sparse;
 pub(crate) mod transform;
 pub(crate) mod unformed;
 

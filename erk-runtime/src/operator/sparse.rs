@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use nalgebra_sparse::CsrMatrix;
 
-use super::check::check_entries;
+use super::check::{check_finite, check_shape};
 use super::engine::{Operator, Sealed};
+use super::halo::Halo;
 use super::unformed::Unformed;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::update::{Sum, Update};
-use crate::kernel::{Buffer, Sliced};
+use crate::kernel::{Buffer, Rim, Sliced};
 use crate::matrix_function::action::{Product, Recurrence, Spectrum};
 use crate::matrix_function::rational::Rows;
 use crate::precompiled::precompiled;
@@ -23,35 +24,111 @@ impl<T: Scalar> Operator for CsrMatrix<T> {
     type Engine = Unformed<Sparse<T>>;
 
     fn into_engine(self) -> Result<Self::Engine, Error> {
-        precompiled!(
-            T: Scalar,
-            Sparse::<T>::engine,
-            fn(CsrMatrix<T>) -> Result<Unformed<Sparse<T>>, Error>
-        )(self)
+        shared_rows(&Whole::default(), self)
     }
 }
 
-impl<T: Scalar> Sparse<T> {
-    fn engine(m: CsrMatrix<T>) -> Result<Unformed<Self>, Error> {
-        let n = m.nrows();
-        let (starts, columns, values) = m.csr_data();
-        check_entries((n, m.ncols()), m.triplet_iter().map(|(i, j, &x)| (i, j, x)))?;
-        if u32::try_from(n.max(values.len())).is_err() {
-            let message = format!("a sparse M may have at most {} rows and entries", u32::MAX);
-            return Err(Error::new(ErrorKind::InvalidOperator, message));
+/// The engine of the matrix of which each of the `ranks` has some consecutive `rows`.
+///
+/// # Errors
+/// If it is empty, not square, not finite or too large.
+pub fn shared_rows<T: Scalar>(
+    ranks: &Whole,
+    rows: CsrMatrix<T>,
+) -> Result<Unformed<Sparse<T>>, Error> {
+    precompiled!(
+        T: Scalar,
+        Sparse::<T>::engine,
+        fn(&Whole, CsrMatrix<T>) -> Result<Unformed<Sparse<T>>, Error>
+    )(ranks, rows)
+}
+
+/// Refuses this rank's rows of M.
+fn check<T: Scalar>(whole: &Whole, m: &CsrMatrix<T>) -> Result<(), Error> {
+    let (n, all) = (m.nrows(), whole.dimension(m.nrows()));
+    let message = match whole.ranks() {
+        Some(ranks) if n > 0 && m.ncols() != all => format!(
+            "the ranks have {all} rows of M in all, but those of rank {} have {} columns; M must be \
+             square, and its columns are numbered over all ranks",
+            ranks.rank(),
+            m.ncols()
+        ),
+        _ if u32::try_from(n.max(m.nnz())).is_err() => {
+            format!("a sparse M may have at most {} rows and entries in one process", u32::MAX)
         }
-        let row = |i: usize| (starts[i]..starts[i + 1]).map(|at| (columns[at], values[at]));
-        let entry = |i: usize, j: usize| {
-            let found = columns[starts[i]..starts[i + 1]].binary_search(&j);
-            found.map_or(T::zero(), |at| values[starts[i] + at])
+        shared => {
+            check_shape((all, if shared.is_some() { all } else { m.ncols() }))?;
+            return check_finite(m.triplet_iter().map(|(i, j, &x)| (whole.offset() + i, j, x)));
+        }
+    };
+    Err(Error::new(ErrorKind::InvalidOperator, message))
+}
+
+impl<T: Scalar> Sparse<T> {
+    fn engine(ranks: &Whole, m: CsrMatrix<T>) -> Result<Unformed<Self>, Error> {
+        let (n, whole) = (m.nrows(), &ranks.holding(m.nrows()));
+        whole.on_all(check(whole, &m))?;
+        let (first, (starts, columns, values)) = (whole.offset(), m.csr_data());
+        let (rows, places) =
+            (&(first..first + n), |i: usize| starts[i - first]..starts[i - first + 1]);
+        let row = |i: usize| places(i).map(|at| (columns[at], values[at]));
+        let find = |i: usize, j: usize| {
+            Some(values[places(i).start + columns[places(i)].binary_search(&j).ok()?])
+        };
+        let own = |i: usize| {
+            row(first + i).filter(|(j, _)| rows.contains(j)).map(|(j, x)| (j - first, x))
         };
         let entries = if T::COMPLEX && values.iter().any(|x| x.widen().im != 0.0) {
-            Entries::Complex(Sliced::new(n, row))
+            Entries::Complex(Sliced::new(n, own))
         } else {
-            Entries::Real(Sliced::new(n, |i| row(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
+            Entries::Real(Sliced::new(n, |i| own(i).map(|(j, x)| (j, real::<T>(x.widen().re)))))
         };
-        let spectrum = Spectrum::of_rows(&Whole::default(), 0..n, row, entry);
-        Unformed::new(Self { n, count: values.len(), entries: Arc::new(entries) }, spectrum)
+
+        let all = rows
+            .clone()
+            .filter(|_| whole.is_shared())
+            .flat_map(|i| row(i).map(move |(j, x)| (i, j, x)));
+        let outside: Vec<_> = all.filter(|(_, j, _)| !rows.contains(j)).collect();
+        let (halo, mirrors) = Halo::new(whole, rows.clone(), &outside)?;
+        let from = |j: usize, i: usize| {
+            &mirrors[mirrors.partition_point(|entry| (entry.0, entry.1) < (j, i))..]
+        };
+        let entry = |i: usize, j: usize| match rows.contains(&i) {
+            true => find(i, j).unwrap_or(T::zero()),
+            false => {
+                from(j, i).first().filter(|at| (at.0, at.1) == (j, i)).map_or(T::zero(), |at| at.2)
+            }
+        };
+        // A zero stands where only the mirror image has an entry.
+        let padded = |i: usize| {
+            let lone = from(i, 0)
+                .iter()
+                .take_while(move |at| at.0 == i)
+                .filter(move |at| find(i, at.1).is_none());
+            row(i).chain(lone.map(|at| (at.1, T::zero())))
+        };
+        let spectrum = Spectrum::of_rows(whole, rows.clone(), padded, entry);
+        Unformed::new(Self { n, count: values.len(), entries: Arc::new(entries), halo }, spectrum)
+    }
+
+    fn update(&mut self, update: &Update<'_, T>, v: &[T], out: &mut [T]) {
+        let mut own = |out: &mut [T]| match &*self.entries {
+            Entries::Complex(m) => m.update(update, v, out),
+            Entries::Real(m) => m.update(update, v, out),
+        };
+        match &mut self.halo {
+            Some(halo) => halo.pass(update.gain, v, out, &mut own),
+            None => own(out),
+        }
+    }
+
+    fn run(&mut self, recurrence: &Recurrence<'_, T>, pair: [&mut [T]; 2]) {
+        let (passes, update) = (recurrence.passes(), |pass| recurrence.update(pass));
+        let rim = self.halo.as_mut().map(|halo| halo as &mut dyn Rim<T>);
+        match &*self.entries {
+            Entries::Complex(m) => m.recur(passes, &update, pair, rim),
+            Entries::Real(m) => m.recur(passes, &update, pair, rim),
+        }
     }
 
     fn read(&self) -> Option<Rows> {
@@ -68,7 +145,9 @@ pub struct Sparse<T: Scalar> {
     n: usize,
     /// The number of entries.
     count: usize,
+    /// Those in this rank's own columns.
     entries: Arc<Entries<T>>,
+    halo: Option<Halo<T>>,
 }
 
 /// A real matrix stays real for a complex state, which halves the work.
@@ -77,28 +156,15 @@ enum Entries<T: Scalar> {
     Complex(Sliced<T>),
 }
 
-impl<T: Scalar> Entries<T> {
-    fn update(&self, update: &Update<'_, T>, v: &[T], out: &mut [T]) {
-        match self {
-            Self::Complex(m) => m.update(update, v, out),
-            Self::Real(m) => m.update(update, v, out),
-        }
-    }
-
-    fn recur(&self, recurrence: &Recurrence<'_, T>, pair: [&mut [T]; 2]) {
-        let (passes, update) = (recurrence.passes(), |pass| recurrence.update(pass));
-        match self {
-            Self::Complex(m) => m.recur(passes, &update, pair),
-            Self::Real(m) => m.recur(passes, &update, pair),
-        }
-    }
-}
-
 impl<T: Scalar> Product for Sparse<T> {
     type Scalar = T;
 
     fn dimension(&self) -> usize {
         self.n
+    }
+
+    fn whole(&self) -> Whole {
+        self.halo.as_ref().map_or(Whole::default(), Halo::whole)
     }
 
     fn rows(&self) -> Option<Rows> {
@@ -117,11 +183,8 @@ impl<T: Scalar> Product for Sparse<T> {
     ) {
         let sum = Sum { keep: real::<T>(0.0), weights, vectors };
         let update = Update { gain: real::<T>(gain), shift: T::zero(), sum };
-        precompiled!(T: Scalar, Entries::<T>::update, fn(&Entries<T>, &Update<'_, T>, &[T], &mut [T]))(
-            &self.entries,
-            &update,
-            v,
-            out,
+        precompiled!(T: Scalar, Sparse::<T>::update, fn(&mut Sparse<T>, &Update<'_, T>, &[T], &mut [T]))(
+            self, &update, v, out,
         );
     }
 
@@ -133,8 +196,42 @@ impl<T: Scalar> Product for Sparse<T> {
     ) {
         precompiled!(
             T: Scalar,
-            Entries::<T>::recur,
-            fn(&Entries<T>, &Recurrence<'_, T>, [&mut [T]; 2])
-        )(&self.entries, recurrence, [v, out]);
+            Sparse::<T>::run,
+            fn(&mut Sparse<T>, &Recurrence<'_, T>, [&mut [T]; 2])
+        )(self, recurrence, [v, out]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
+
+    use nalgebra_sparse::CooMatrix;
+
+    use super::*;
+    use crate::operator::Engine;
+    use crate::whole::Ranks;
+    use crate::whole::mock::on_ranks;
+
+    #[test]
+    fn scattered_rows_on_ranks_have_the_product_and_the_rates_of_the_whole() {
+        const N: usize = 101;
+        // Whole numbers, so that the order of a sum does not matter.
+        let run = |ranks: &Whole, rows: Range<usize>| {
+            let mut m = CooMatrix::new(rows.len(), N);
+            for (i, k) in rows.clone().flat_map(|i| (0..i % 5).map(move |k| (i, k))) {
+                m.push(i - rows.start, (i * i + 37 * k) % N, (i % 7 + k) as f64 - 4.0);
+            }
+            let mut engine = shared_rows(ranks, CsrMatrix::from(&m)).unwrap();
+            let v = Buffer::from_slice(&rows.map(|i| (i * i % 13) as f64).collect::<Vec<_>>());
+            let mut out = Buffer::new(v.len());
+            engine.product(&v, &mut out);
+            (out.to_vec(), engine.rates())
+        };
+        let (cuts, (product, rates)) = ([0, 0, 1, 40, 40, 77, N], run(&Whole::default(), 0..N));
+        on_ranks(cuts.len() - 1, |rank| {
+            let rows = cuts[rank.rank()]..cuts[rank.rank() + 1];
+            assert_eq!(run(&rank.whole(), rows.clone()), (product[rows].to_vec(), rates));
+        });
     }
 }

@@ -161,6 +161,8 @@ impl<T: Scalar> Adaptive<T> {
         let size = self.controller.size().max(least);
         let (step, lag) = self.next_interval(state, size, target);
         let (h, lands) = (step.h.abs(), step.end == target);
+        // The least step is a few roundings of t, so rounding its end can lengthen it by a tenth.
+        let least = if size <= least && h > 1.01 * least { h } else { least };
         let time = step.inside([state.on_jump, lands]);
         state.ensure_slope(system, time.start);
         if self.trust.survey_is_due(h) {

@@ -1,10 +1,24 @@
 //! The input that is refused before any step.
 
+use std::fmt::Debug;
+
 use crate::control::invalid;
 use crate::error::{Error, ErrorKind};
 use crate::scalar::Scalar;
 use crate::step::times::slack;
 use crate::whole::Whole;
+
+/// Refuses the `arguments` of a solve if the ranks have different ones. Every check of them that
+/// follows then ends alike on all.
+pub(super) fn same(whole: &Whole, arguments: &dyn Debug) -> Result<(), Error> {
+    let what = "the method, span, steps, jumps, output times and events of a solve";
+    whole.check_same(ErrorKind::InvalidSteps, what, arguments)
+}
+
+/// Refuses a time `t` that is not the same on all ranks.
+pub(super) fn same_time(whole: &Whole, t: f64) -> Result<(), Error> {
+    whole.check_same(ErrorKind::InvalidTimes, "the time of a state", &t)
+}
 
 /// What M is, to a rank with `dimension` rows of it.
 fn shape(whole: &Whole, dimension: usize) -> String {
@@ -60,7 +74,8 @@ pub(super) fn scales(scales: &[f64], dimension: usize, whole: &Whole) -> Result<
     match scales.iter().position(|scale| !(*scale > 0.0 && scale.is_finite())) {
         None => Ok(()),
         Some(i) => Err(invalid(format!(
-            "scales[{i}] is {:?}, but it must be positive and finite",
+            "scales[{}] is {:?}, but it must be positive and finite",
+            whole.offset() + i,
             scales[i]
         ))),
     }

@@ -73,6 +73,8 @@ impl<T: Scalar> Driver<T> {
     ) -> Result<Self, Error> {
         let Request { setting: Setting { cache, scales, jumps }, y0, span: asked, steps } = request;
         let (n, whole) = (system.dimension(), system.whole());
+        let card = system.card();
+        check::same(&whole, &(card.order, &card.scheme, asked, steps, &jumps))?;
         whole.on_all(check::state("y0", &y0, n, &whole))?;
         let span = check::span(asked, may_stop)?;
         steps.check()?;
@@ -154,18 +156,28 @@ impl<T: Scalar> Driver<T> {
         once: bool,
     ) -> Result<(), Error> {
         let (stop, state) = (self.next_stop(), &self.state);
-        if self.edited {
-            state.whole.on_all(check::state("y", &state.y, state.y.len(), &state.whole))?;
-            self.edited = false;
+        let check =
+            |State { y, whole, .. }: &State<T>| whole.on_all(check::state("y", y, y.len(), whole));
+        // Any one rank may have edited its part. A fixed step would show a fault, so it does not ask.
+        let unasked = state.whole.is_shared() && !self.is_adaptive();
+        if !unasked && state.whole.any(self.edited) {
+            check(state)?;
+            self.state.slope_known = false;
         }
+        self.edited = false;
         if let Some(dense) = &mut self.dense {
             dense.forget();
         }
-        let (jumps, direction) = (self.is_declared(stop), state.direction());
+        let (jumps, direction) = (self.is_declared(stop), self.state.direction());
         let target = if (aim.target - stop) * direction < 0.0 { aim.target } else { stop };
         match &mut self.control {
             Control::Fixed(fixed) => {
-                fixed.advance(system, &mut self.state, (target, once), (stop, jumps))?
+                let outcome = fixed.advance(system, &mut self.state, (target, once), (stop, jumps));
+                if outcome.is_err() && unasked {
+                    self.state.slope_known = false;
+                    check(&self.state)?;
+                }
+                outcome?;
             }
             Control::Adaptive(adaptive) => {
                 let passing = aim.passing.filter(|time| (time - target) * direction < 0.0);
@@ -292,6 +304,7 @@ impl<T: Scalar> Driver<T> {
     }
 
     pub fn set_step_size(&mut self, system: &mut dyn System<T>, h: f64) -> Result<(), Error> {
+        self.state.whole.check_same(ErrorKind::InvalidSteps, "the step size", &h)?;
         Steps::fixed(h).check()?;
         match &mut self.control {
             Control::Fixed(fixed) => {

@@ -4,6 +4,8 @@
 //! the functions are sampled at a spacing of their own, over which each stays nearly straight.
 //! Where the steps are shorter than that, their ends are the samples. Events never change a step.
 
+use std::fmt;
+use std::mem::discriminant;
 use std::ops::ControlFlow;
 
 use super::driver::Driver;
@@ -67,16 +69,25 @@ impl<'a, T> Detector<'a, T> {
         Self { g, crossing, action, track: Track::default(), flight: Flight::default() }
     }
 
-    /// g at (t, y). Of a state that ranks share, it is the largest that any of them finds.
+    /// g at (t, y). Of a state that ranks share, it is the largest that any of them finds, so one
+    /// that has no say gives −∞.
     fn value(&mut self, index: usize, t: f64, y: &[T], whole: &Whole) -> Result<f64, Error> {
         let g = (self.g)(t, y);
-        let mut value = [if whole.is_shared() && !g.is_finite() { f64::INFINITY } else { g }];
-        whole.max(&mut value);
-        if value[0].is_finite() {
-            return Ok(value[0]);
+        let mut found = [g, f64::from(g.is_nan())];
+        whole.max(&mut found);
+        let g = if found[1] == 0.0 { found[0] } else { f64::NAN };
+        if g.is_finite() {
+            return Ok(g);
         }
-        let message = format!("the function of event {index} is {} at t = {t:?}", value[0]);
+        let message = format!("the function of event {index} is {g} at t = {t:?}");
         Err(Error::new(ErrorKind::NotFinite, message))
+    }
+}
+
+/// What ranks must agree on.
+impl<T> fmt::Debug for Detector<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.crossing, discriminant(&self.action)).fmt(f)
     }
 }
 

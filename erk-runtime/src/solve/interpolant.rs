@@ -24,7 +24,9 @@ impl<'a, T: Scalar> Interpolant<'a, T> {
         setting: Setting,
         solution: &'a Solution<T>,
     ) -> Result<Self, Error> {
-        let Some(path) = &solution.record.path else {
+        let path = solution.record.path.as_ref();
+        check::same(&system.whole(), &(system.card().kind(), path.map(|path| &path.method)))?;
+        let Some(path) = path else {
             let message = "the solution has no dense output; ask for it with `Watch::dense_output`";
             return Err(Error::new(ErrorKind::InvalidTimes, message));
         };
@@ -95,6 +97,7 @@ impl<T: Scalar> Read<T> for Reader<T> {
         ends: &Series<T>,
         t: f64,
     ) -> Result<&[T], Error> {
+        check::same_time(&self.driver.state.whole, t)?;
         let (start, end) = span(ends);
         let Some(t) = check::within(t, (start, end)) else {
             let message = format!("t = {t:?} is outside the solution, from {start:?} to {end:?}");

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::check;
 use super::driver::{Request, Setting};
 use super::interpolant::Interpolant;
 use super::stepper::Stepper;
@@ -119,6 +120,8 @@ impl<M: Operator, F: Rhs<M::Scalar>> Problem<M, F> {
         steps: Steps,
     ) -> Result<Solution<M::Scalar>, Error> {
         let (Some(&first), Some(&last)) = (times.first(), times.last()) else {
+            // Ranks that do have times are comparing them.
+            self.engine.iter().try_for_each(|engine| check::same(&engine.whole(), &()))?;
             let message = "there are no output times, but the first of them is the initial time";
             return Err(Error::new(ErrorKind::InvalidTimes, message));
         };

@@ -172,6 +172,7 @@ impl<T: Scalar> ByHand<T> for Driver<T> {
     }
 
     fn state_at(&mut self, system: &mut dyn System<T>, t: f64) -> Result<&[T], Error> {
+        check::same_time(&self.state.whole, t)?;
         match self.look_at(system, t) {
             Ok(()) => Ok(self.sample()),
             Err(error) if error.kind() == ErrorKind::InvalidTimes => Err(error),

@@ -53,19 +53,28 @@ pub(super) fn solve<T: Scalar>(
     wishes: Wishes<'_, T>,
 ) -> Result<Solution<T>, Error> {
     let Wishes { appointments, every_step, dense, detectors, observers } = wishes;
+    let whole = system.whole();
+    if whole.is_shared() {
+        let times: Vec<_> = appointments.iter().map(|list| &list.times).collect();
+        check::same(&whole, &(request.span, times, &detectors))?;
+    }
+    // These may be on some ranks only.
+    let (has_observers, keeps_steps) =
+        (whole.any(!observers.is_empty()), whole.any(every_step || dense));
     appointments.iter().try_for_each(|list| check::output_times(&list.times, request.span))?;
-    let is_observed = !observers.is_empty() || appointments.len() > 1;
+    let is_observed = has_observers || appointments.len() > 1;
     let may_stop = detectors.iter().any(|detector| !matches!(detector.action, Action::Record))
         || (is_observed && request.span.1.is_infinite());
     let (method, steps) = (system.card(), request.steps);
     let path = dense.then(|| Path { ends: Series::default(), method: method.kind(), steps });
     let mut run = Run {
         driver: Driver::new(system, request, may_stop)?,
+        watches: has_observers || keeps_steps || !detectors.is_empty(),
         record: Record { path, ..Record::default() },
         events: Events::new(detectors),
         appointments,
         every_step,
-        observers,
+        observers: has_observers.then_some(observers),
         landings: 0,
         land_until: None,
     };
@@ -83,7 +92,10 @@ struct Run<'a, T: Scalar> {
     events: Events<'a, T>,
     appointments: Vec<Appointments<'a, T>>,
     every_step: bool,
-    observers: Vec<Observer<'a, T>>,
+    /// `None` if no rank has any.
+    observers: Option<Vec<Observer<'a, T>>>,
+    /// Whether there is something to do after every step.
+    watches: bool,
     landings: usize,
     /// The end of a step that missed something at an output time. All those up to it are landed on.
     land_until: Option<f64>,
@@ -92,9 +104,6 @@ struct Run<'a, T: Scalar> {
 impl<T: Scalar> Run<'_, T> {
     fn drive(&mut self, system: &mut dyn System<T>) -> Result<(), Error> {
         let (end, direction) = (self.driver.state.span.1, self.driver.state.direction());
-        let watches = self.every_step
-            || self.record.path.is_some()
-            || !(self.events.detectors.is_empty() && self.observers.is_empty());
         let few = self.appointments.iter().map(|list| list.times.len()).sum::<usize>() <= LANDINGS;
         self.events.start(&self.driver)?;
         self.review(system)?;
@@ -109,7 +118,7 @@ impl<T: Scalar> Run<'_, T> {
                 true => Aim { target: next.unwrap_or(end), passing: None },
                 false => Aim { target: end, passing: next },
             };
-            self.driver.advance(system, aim, watches || !lands)?;
+            self.driver.advance(system, aim, self.watches || !lands)?;
             self.landings += usize::from(next == Some(self.driver.state.t));
             self.events.enter(&self.driver);
             self.review(system)?;
@@ -260,9 +269,8 @@ impl<T: Scalar> Run<'_, T> {
     }
 
     fn observe(&mut self) {
-        let state = &self.driver.state;
-        for observer in &mut self.observers {
-            self.record.stopped |= state.whole.any(observer(state.t, &state.y).is_break());
-        }
+        let (state, Some(observers)) = (&self.driver.state, &mut self.observers) else { return };
+        let breaks = observers.iter_mut().map(|observer| observer(state.t, &state.y).is_break());
+        self.record.stopped |= state.whole.any(breaks.fold(false, |any, breaks| any | breaks));
     }
 }

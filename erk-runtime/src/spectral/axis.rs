@@ -131,8 +131,11 @@ pub(super) struct Axes {
 impl Axes {
     /// Periodic axes that start at zero. Ranks can share only two or more.
     pub fn new(whole: &Whole, sizes: &[usize], lengths: &[f64], real: bool) -> Result<Self, Error> {
-        let mut shape = sizes.iter().map(|&n| n as f64).chain(lengths.iter().copied());
-        whole.check_same((ErrorKind::InvalidOperator, "a grid's sizes and lengths"), &mut shape)?;
+        whole.check_same(
+            ErrorKind::InvalidOperator,
+            "a grid's sizes and lengths",
+            &(sizes, lengths),
+        )?;
         let invalid = |message| Err(Error::new(ErrorKind::InvalidOperator, message));
         for (axis, (&n, &length)) in sizes.iter().zip(lengths).enumerate() {
             if n == 0 {
@@ -176,8 +179,7 @@ impl Axes {
 
     /// The same box with these `boundaries`, by the user's numbers.
     pub fn with_boundaries(&self, boundaries: &[Boundary]) -> Result<Self, Error> {
-        let mut kinds = boundaries.iter().map(|&boundary| f64::from(boundary as u8));
-        self.whole.check_same((ErrorKind::InvalidOperator, "a grid's boundaries"), &mut kinds)?;
+        self.whole.check_same(ErrorKind::InvalidOperator, "a grid's boundaries", &boundaries)?;
         let mut list = self.list.clone();
         list.iter_mut().for_each(|axis| axis.boundary = boundaries[axis.number]);
         let periodic = list.iter().filter(|axis| self.real && !axis.is_walled());

@@ -80,7 +80,7 @@ fn march<S: Code, E: Engine, F: Rhs<E::Scalar>>(
         let time = schedule.interval(index);
         let slopes = slopes.as_mut().map(|[sum, next]| [&mut **sum, &mut **next]);
         method.step(&mut Step { equation, tables, time, y0, f0, slopes }, pool, y0, f0, y1);
-        let failed = !norm::all_finite(y1.slice()) || equation.ledger.tally.failure.is_some();
+        let failed = !norm::all_finite(y1.slice()) || equation.has_failed();
         if equation.whole.any(failed) {
             return index;
         }
@@ -218,6 +218,6 @@ where
     ) -> bool {
         let (y1, error, f1) = (Vector::of_mut(y1), Vector::of_mut(error), Vector::of_mut(f1));
         (self.pair)(self, own(tables), time, Vector::of(y0), Vector::of(f0), y1, error, f1);
-        self.equation.ledger.tally.failure.is_none()
+        !self.equation.has_failed()
     }
 }

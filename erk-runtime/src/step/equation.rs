@@ -24,6 +24,12 @@ impl<E: Engine, F: Rhs<E::Scalar>> Equation<'_, E, F> {
         evaluate(self.rhs, out, t, y);
     }
 
+    /// Whether f on this rank, or the engine, has reported a failure.
+    #[inline(always)]
+    pub fn has_failed(&self) -> bool {
+        self.ledger.tally.failure.is_some() || self.rhs.has_failed()
+    }
+
     /// out = M·v.
     #[inline(always)]
     pub fn product(&mut self, out: &mut E::Vector, v: &E::Vector) {

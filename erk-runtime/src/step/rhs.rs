@@ -32,6 +32,13 @@ pub trait Evaluate<T: Scalar> {
         take_complaint();
     }
 
+    /// Whether f has returned an error. On a rank with no components, no NaN can show it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn has_failed(&self) -> bool {
+        false
+    }
+
     /// Why f wrote NaN, if it said.
     #[doc(hidden)]
     fn take_failure(&mut self) -> Option<Error> {
@@ -130,6 +137,10 @@ where
     fn begin(&mut self, shared: bool) {
         (self.failure, self.shared) = (None, shared);
         take_complaint();
+    }
+
+    fn has_failed(&self) -> bool {
+        self.failure.is_some()
     }
 
     fn take_failure(&mut self) -> Option<Error> {

@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use bytemuck::{cast_slice, pod_read_unaligned};
 
-use super::{Parcels, Ranks, Whole};
+use super::{Letters, Parcels, Ranks, Whole};
+
+const PATIENCE: Duration = Duration::from_secs(100);
 
 pub struct Rank {
     number: usize,
@@ -30,7 +32,7 @@ impl Rank {
     fn swap<'a>(&self, parcel: impl Fn(usize) -> &'a [u8]) -> Vec<Vec<u8>> {
         self.to.iter().enumerate().for_each(|(rank, to)| to.send(parcel(rank).to_vec()).unwrap());
         let from = self.from.lock().unwrap();
-        from.iter().map(|from| from.recv_timeout(Duration::from_secs(100)).unwrap()).collect()
+        from.iter().map(|from| from.recv_timeout(PATIENCE).unwrap()).collect()
     }
 
     /// Every rank's `values`.
@@ -70,6 +72,22 @@ impl Ranks for Rank {
         let parcels = self.swap(|rank| &sent.0[sent.1[rank].start * unit..sent.1[rank].end * unit]);
         for (parcel, range) in parcels.iter().zip(received.1) {
             received.0[range.start * unit..range.end * unit].copy_from_slice(parcel);
+        }
+    }
+
+    fn exchange(
+        &self,
+        (mut sent, to): Letters<'_, &[u8]>,
+        (mut received, from): Letters<'_, &mut [u8]>,
+        meanwhile: &mut dyn FnMut(),
+    ) {
+        for &(rank, len) in to {
+            self.to[rank].send(sent.split_off(..len).unwrap().to_vec()).unwrap();
+        }
+        meanwhile();
+        for &(rank, len) in from {
+            let letter = self.from.lock().unwrap()[rank].recv_timeout(PATIENCE).unwrap();
+            received.split_off_mut(..len).unwrap().copy_from_slice(&letter);
         }
     }
 }

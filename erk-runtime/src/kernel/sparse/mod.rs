@@ -7,3 +7,4 @@ mod tests;
 mod trapezoid;
 
 pub(crate) use self::sliced::Sliced;
+pub(crate) use self::trapezoid::Rim;

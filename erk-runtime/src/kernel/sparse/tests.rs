@@ -31,7 +31,7 @@ fn check<V: Scalar, T: Scalar>(n: usize, offsets: &[isize], passes: usize) -> Ve
         sum: Sum { keep, weights: &weights[pass..=pass], vectors: &vectors },
     };
     let (mut even, mut odd) = (start.clone(), start.clone());
-    m.recur(passes, &update, [&mut even, &mut odd]);
+    m.recur(passes, &update, [&mut even, &mut odd], None);
     let found = if passes.is_multiple_of(2) { even } else { odd };
 
     let (mut v, mut out) = (start.clone(), start);

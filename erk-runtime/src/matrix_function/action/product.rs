@@ -27,7 +27,7 @@ pub trait Product {
         false
     }
 
-    /// The entries, if they are known and this rank has them all.
+    /// The entries, if they are known. Only one process alone asks.
     fn rows(&self) -> Option<Rows> {
         None
     }
