@@ -10,6 +10,8 @@ use crate::term::I;
 pub trait Vector: Sized + Send {
     /// The type of the components.
     type Scalar: Scalar;
+    /// Whether a step can keep such vectors in registers.
+    const IN_REGISTERS: bool = false;
 
     /// The zero vector of dimension `n`.
     fn zeros(n: usize) -> Self;
@@ -40,6 +42,7 @@ pub trait Vector: Sized + Send {
 
 impl<T: Scalar, const N: usize> Vector for [T; N] {
     type Scalar = T;
+    const IN_REGISTERS: bool = size_of::<Self>() <= 64;
 
     #[inline(always)]
     fn zeros(_: usize) -> Self {

@@ -10,7 +10,7 @@ pub(crate) const LOG2_GOLDEN: f64 = 0.694_241_913_630_617_4;
 const BASE: (f64, f64) = (0.739_085_133_215_160_7, -0.436_187_540_809_128_25);
 /// φ and 1/φ, each as the sum of two numbers.
 const GOLDEN: Wide = (1.618_033_988_749_895, -5.432_115_203_682_506e-17);
-const INVERSE: Wide = (0.618_033_988_749_894_9, -5.432_115_203_682_506e-17);
+pub(crate) const INVERSE: Wide = (0.618_033_988_749_894_9, -5.432_115_203_682_506e-17);
 
 type Wide = (f64, f64);
 
@@ -44,15 +44,17 @@ impl Ladder {
         size.0
     }
 
-    /// The sizes of the longer and the shorter part of a step of size `h`, on rungs where they can
-    /// be. The longer takes 0.56 to 0.68 of it.
+    /// The sizes of the longer and the shorter part of a step of size `h`. Both are rungs if `h` is
+    /// one, and one is in any case. The longer takes 0.56 to 0.73 of it.
     pub fn parts(self, h: f64) -> [f64; 2] {
-        let near = |size: f64, within: f64| {
-            let rung = self.below(size.log2() + 0.5 * self.gap());
-            if (rung - size).abs() <= within * size { rung } else { size }
-        };
-        let long = near(INVERSE.0 * h, 0.09);
-        [long, near(h - long, 8.0 * f64::EPSILON)]
+        let near = |size: f64| self.below(size.log2() + 0.5 * self.gap());
+        let long = near(INVERSE.0 * h);
+        if !(0.56 * h..0.725 * h).contains(&long) {
+            let short = self.below((0.35 * h).log2());
+            return [h - short, short];
+        }
+        let short = near(h - long);
+        [long, if (long + short - h).abs() <= 4.0 * f64::EPSILON * h { short } else { h - long }]
     }
 }
 
@@ -76,6 +78,11 @@ mod tests {
             let parts = ladder.parts(h);
             assert_eq!(parts.map(|part| ladder.below(part.log2())), parts);
             assert!((parts[0] + parts[1] - h).abs() <= f64::EPSILON * h);
+
+            let (h, parts) = (log2.exp2(), ladder.parts(log2.exp2()));
+            assert!(parts.iter().any(|&part| ladder.below(part.log2()) == part));
+            assert!((0.56..0.73).contains(&(parts[0] / h)), "{parts:?}");
+            assert!((parts[0] + parts[1] - h).abs() <= 4.0 * f64::EPSILON * h);
         }
     }
 }

@@ -14,15 +14,14 @@ use crate::control::{Steps, invalid};
 use crate::error::{Error, ErrorKind};
 use crate::matrix_function::ladder::Ladder;
 use crate::scalar::Scalar;
+use crate::step::cruise::Cruise;
 use crate::step::system::System;
-use crate::step::times::{Interval, slack};
+use crate::step::times::{Interval, LAG, Tick, slack};
 
 /// The share of the tolerance that the action of a matrix function may use.
 const ACTION_SHARE: f64 = 0.01;
 /// How often an action may fail to converge, each time on a shorter step, before the solve does.
 const ACTION_RETRIES: usize = 12;
-/// The share of a step by which the state may run ahead of the clock, to spare a set-up.
-const LAG: f64 = 1e-12;
 
 /// Where adaptive steps are going.
 #[derive(Clone, Copy)]
@@ -33,22 +32,30 @@ pub(super) struct Aim {
     pub passing: Option<f64>,
 }
 
+/// How a step is judged.
+#[derive(Clone, Copy, PartialEq)]
+enum Judge {
+    /// By the same step in two parts.
+    Parts,
+    /// By the embedded row, which may need f at the new state.
+    Pair { new_slope: bool },
+}
+
 pub(super) struct Adaptive<T: Scalar> {
     pub controller: Controller,
     pub estimator: Estimator<T>,
     pub trust: Trust,
-    /// For an embedded pair, whether it computes f at the new state.
-    pair: Option<bool>,
+    judge: Judge,
     /// The user's tolerance for actions.
     action_tolerance: Option<f64>,
     limit: usize,
-    /// The steps that may still be tried.
-    left: usize,
     retries: usize,
     /// How far the sum of the steps is ahead of t.
     lag: f64,
     /// The `passing` time that has become a target.
     suspect: Option<f64>,
+    /// The steps rejected since the last was accepted.
+    rejections: usize,
     /// The error of the last step, in tolerances.
     error: f64,
 }
@@ -66,18 +73,21 @@ impl<T: Scalar> Adaptive<T> {
         {
             return Err(invalid(format!("max_step = {:?} is too small to move t", steps.max)));
         }
-        let scheme = &system.card().scheme;
+        let (scheme, ladder) = (&system.card().scheme, Ladder::new(system.rungs()));
         Ok(Self {
-            controller: Controller::new(scheme.error_order, Ladder::new(system.rungs()), steps),
+            controller: Controller::new(scheme.error_order, ladder, steps),
             trust: Trust::new(scheme.error_order),
-            pair: scheme.pair.as_ref().map(|pair| pair.new_slope),
-            estimator: Estimator::new(system, gauge, tools),
+            judge: scheme
+                .pair
+                .as_ref()
+                .map_or(Judge::Parts, |pair| Judge::Pair { new_slope: pair.new_slope }),
+            estimator: Estimator::new(system, gauge, tools, ladder),
             action_tolerance: steps.action_tolerance,
             limit: steps.limit,
-            left: steps.limit,
             retries: 0,
             lag: 0.0,
             suspect: None,
+            rejections: 0,
             error: 0.0,
         })
     }
@@ -126,62 +136,57 @@ impl<T: Scalar> Adaptive<T> {
             self.start(system, state, aim.target);
         }
         self.suspect = self.suspect.filter(|&time| aim.passing == Some(time));
-        let (mut taken, mut rejections) = (0, 0);
-        let outcome = loop {
+        self.rejections = 0;
+        loop {
             let target = self.suspect.unwrap_or(aim.target);
-            match self.attempt(system, state, target, rejections) {
-                Ok(None) => (taken, rejections) = (taken + 1, 0),
-                Ok(Some(end)) => {
-                    let crossed = |&time: &f64| (end - time) * state.direction() > 0.0;
-                    self.suspect = self.suspect.or(aim.passing.filter(crossed));
-                    rejections += 1;
-                    continue;
-                }
-                Err(error) => break Err(error),
+            if let Some(end) = self.attempt(system, state, target, once)? {
+                let crossed = |&time: &f64| (end - time) * state.direction() > 0.0;
+                self.suspect = self.suspect.or(aim.passing.filter(crossed));
+            } else if once || state.t == target {
+                return Ok(());
             }
-            if once || state.t == target {
-                break Ok(());
-            }
-        };
-        system.ledger().stats.steps += taken;
-        outcome
+        }
     }
 
-    /// Tries a step. If it is rejected, but a shorter one may do, returns where it would have ended.
-    #[inline(always)]
+    /// Tries a step or, unless `once`, as many as need no decision and then one. If that is
+    /// rejected, but a shorter one may do, returns where it would have ended.
     fn attempt(
         &mut self,
         system: &mut dyn System<T>,
         state: &mut State<T>,
         target: f64,
-        rejections: usize,
+        once: bool,
     ) -> Result<Option<f64>, Error> {
         state.t_before = state.t;
         let least = least_step(state.t).max(self.controller.min);
         let size = self.controller.size().max(least);
-        let (step, lag) = self.next_interval(state, size, target);
-        let (h, lands) = (step.h.abs(), step.end == target);
+        let mut tick = self.next_tick(state, size, target);
+        let (h, lands) = (tick.time.h.abs(), tick.time.end == target);
         // The least step is a few roundings of t, so rounding its end can lengthen it by a tenth.
         let least = if size <= least && h > 1.01 * least { h } else { least };
-        let time = step.inside([state.on_jump, lands]);
+        let time = tick.time.inside([state.on_jump, lands]);
         state.ensure_slope(system, time.start);
         if self.trust.survey_is_due(h) {
             self.survey(system, state, h)?;
         }
-        if self.left == 0 {
+        let stats = &system.ledger().stats;
+        let Some(left) = self.limit.checked_sub(stats.steps + stats.rejections + 1) else {
             return Err(advice::step_limit(system, state, size, self.limit));
-        }
-        self.left -= 1;
+        };
 
-        let reach = self.estimator.hidden.rates.norm * (step.end - state.span.0).abs();
-        let rounds = rounding::could_matter::<T>(reach, self.trust.largest, &self.estimator.gauge)
-            || self.estimator.follows_rounding();
-        let error = match !rounds || self.estimator.measure_rounding(system, state, step.h) {
-            true => self.estimate(system, state, time, rejections),
-            false => f64::INFINITY,
+        let rounds = self.could_round(state, tick.time.end);
+        let error = if rounds && !self.estimator.measure_rounding(system, state, time.h) {
+            f64::INFINITY
+        } else if self.judge == Judge::Parts {
+            self.estimator.extrapolated(system, state, time)
+        } else {
+            let plain = !once && !state.on_jump && h == size && h > 2.0 * least_step(state.t);
+            let spare = if plain { self.spare(state, time, target).min(left) } else { 0 };
+            self.cruise(system, state, (&mut tick, time), spare)
         };
         // The budget for unresolved steps must not end a solve that the tolerance allows.
         let share = if h > 1.01 * least { self.trust.share(h, error) } else { error };
+        let Tick { time: step, lag } = tick;
         if share > 1.0 {
             return self.reject(system, state, step.h, share, least).map(|()| Some(step.end));
         }
@@ -190,33 +195,58 @@ impl<T: Scalar> Adaptive<T> {
         }
         self.trust.accept(h, size, error);
         self.controller.accept(h, share);
-        (self.lag, self.error) = (lag, error);
+        system.ledger().stats.steps += 1;
+        (self.lag, self.error, self.rejections) = (lag, error, 0);
         state.advance(step.start, step.end);
         state.on_jump = lands;
-        if self.pair.is_none() {
+        if self.judge == Judge::Parts {
             self.estimator.accept();
         }
-        if self.pair != Some(false) && !lands {
+        if self.judge != (Judge::Pair { new_slope: false }) && !lands {
             swap(&mut state.slope, &mut self.estimator.new_slope);
             state.slope_known = true;
         }
         Ok(None)
     }
 
-    #[inline(always)]
-    fn estimate(
+    /// Whether the rounding of e^{hM} must be followed by the time `end`.
+    fn could_round(&self, state: &State<T>, end: f64) -> bool {
+        let reach = self.estimator.hidden.rates.norm * (end - state.span.0).abs();
+        rounding::could_matter::<T>(reach, self.trust.largest, &self.estimator.gauge)
+            || self.estimator.follows_rounding()
+    }
+
+    /// How many steps like this one need no decision, if their errors are in the controller's band.
+    fn spare(&self, state: &State<T>, Interval { start, h, .. }: Interval, target: f64) -> usize {
+        let short_of_target = (((target - start) / h) as usize).saturating_sub(2);
+        let spare = self.trust.spare(h.abs(), self.rejections).min(short_of_target);
+        let end = start + (spare + 2) as f64 * h;
+        if state.sizes.is_settled(h) && !self.could_round(state, end) { spare } else { 0 }
+    }
+
+    /// Steps the pair from the step `tick`, which f sees as `time`, and accepts up to `spare`
+    /// steps. It returns the error of the one after those, which `tick` becomes.
+    fn cruise(
         &mut self,
         system: &mut dyn System<T>,
         state: &mut State<T>,
-        time: Interval,
-        rejections: usize,
+        (tick, time): (&mut Tick, Interval),
+        spare: usize,
     ) -> f64 {
-        if self.pair.is_none() {
-            return self.estimator.extrapolated(system, state, time);
+        let (band, optimism, first) =
+            (self.controller.band, self.trust.optimism, Tick { time, ..*tick });
+        let mut cruise = Cruise { tick: first, lag: self.lag, spare, band, optimism, passed: 0 };
+        let claimed = self.estimator.pair(system, state, &mut cruise);
+        let (h, time) = (time.h.abs(), cruise.tick.time);
+        if cruise.passed > 0 {
+            self.trust.pass(cruise.passed, h);
+            self.controller.band = cruise.band;
+            system.ledger().stats.steps += cruise.passed;
+            (*tick, self.lag, self.rejections) = (cruise.tick, cruise.lag, 0);
+            (state.t_before, state.t) = (time.start, time.start);
         }
-        let (h, claimed) = (time.h.abs(), self.estimator.pair(system, state, &time));
-        if claimed > 1.0 || !self.trust.audit_is_due(h, claimed, rejections) {
-            return claimed * self.trust.optimism;
+        if claimed > 1.0 || !self.trust.audit_is_due(h, claimed, self.rejections) {
+            return claimed * optimism;
         }
         let found = self.estimator.audit(system, state, time);
         self.trust.audit(h, claimed, found);
@@ -248,6 +278,7 @@ impl<T: Scalar> Adaptive<T> {
         least: f64,
     ) -> Result<(), Error> {
         system.ledger().stats.rejections += 1;
+        self.rejections += 1;
         let mut hopeless = h.abs() <= 1.01 * least;
         if error.is_finite() && hopeless {
             return Err(advice::step_too_small(system, state, least, least == self.controller.min));
@@ -271,23 +302,19 @@ impl<T: Scalar> Adaptive<T> {
         Ok(())
     }
 
-    /// The next step, and the lag after it. Its size is the distance between its ends as they are
-    /// rounded, so the clock cannot drift; but a size in use may stand in for one that is very near.
-    #[inline(always)]
-    fn next_interval(&self, state: &State<T>, size: f64, target: f64) -> (Interval, f64) {
-        let (start, rest) = (state.t, target - state.t);
+    /// The next step. Its size is the distance between its ends as they are rounded, but a size in
+    /// use may stand in for one that is very near.
+    fn next_tick(&self, state: &State<T>, size: f64, target: f64) -> Tick {
+        let (start, rest, lag) = (state.t, target - state.t, self.lag);
         let lands = rest.abs() <= size + slack(start, target).min(size / 1024.0);
         let nominal = size.copysign(rest);
-        let end = if lands { target } else { start + (nominal + self.lag) };
+        let end = if lands { target } else { start + (nominal + lag) };
         let end = if (target - end) * nominal > 0.0 { end } else { target };
-        let wanted = (end - start) - self.lag;
-        let near = |h: f64| (h - wanted).abs() <= LAG * h.abs();
-        let h = if near(nominal) {
-            nominal
-        } else {
-            state.sizes.snap(end - start, LAG * size.min(rest.abs()))
-        };
-        (Interval { start, end, h }, if near(h) { h - wanted } else { self.lag })
+        Tick::fitting((start, end), nominal, lag).unwrap_or_else(|| {
+            let h = state.sizes.snap(end - start, LAG * size.min(rest.abs()));
+            Tick::fitting((start, end), h, lag)
+                .unwrap_or(Tick { time: Interval { start, end, h }, lag })
+        })
     }
 }
 

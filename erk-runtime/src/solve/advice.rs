@@ -6,6 +6,7 @@ use std::mem::swap;
 use super::state::State;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::{Buffer, combine};
+use crate::matrix_function::vectors::random;
 use crate::scalar::Scalar;
 use crate::step::method::Family;
 use crate::step::system::System;
@@ -194,11 +195,9 @@ fn stiff(h: f64, rate: f64) -> String {
 fn stiffness<T: Scalar>(system: &mut dyn System<T>, state: &State<T>) -> f64 {
     const ROUNDS: usize = 8;
     let State { t, y, whole, .. } = state;
-    let [mut f0, mut v, mut point, mut f] = [(); 4].map(|()| Buffer::new(y.len()));
+    let [mut f0, mut point, mut f] = [(); 3].map(|()| Buffer::new(y.len()));
     system.f(&mut f0, *t, y);
-    (whole.offset()..)
-        .zip(&mut *v)
-        .for_each(|(i, v)| *v = T::narrow(((i * i % 1009 + 1) as f64).sin().into()));
+    let mut v = random(whole, y.len(), 0);
     let (length, mut rates) = (T::EPS.sqrt() * whole.max_part(y).max(1e-6), [0.0_f64; 2]);
     let mut grows = false;
     for _ in 0..ROUNDS {

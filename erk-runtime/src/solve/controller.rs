@@ -1,49 +1,55 @@
-//! Chooses adaptive step sizes: a PI controller, rounded down to the [`Ladder`].
+//! Chooses adaptive step sizes from the [`Ladder`].
 //!
-//! The controller follows the size it *wants*, on a log scale, and sees each error as if that
-//! size had been taken; rounding to the ladder then does not disturb it.
+//! A change of size is dear, so a size is kept while its errors stay in a [`Band`]. It shrinks at
+//! once on a large error. It grows after a row of small ones, by what their worst allows, and that
+//! row must be longer each time that growth does not last.
+
+use std::mem::{replace, take};
 
 use crate::control::Steps;
 use crate::matrix_function::ladder::{LOG2_GOLDEN, Ladder};
+use crate::step::cruise::Band;
 
-const LOG2_SAFETY: f64 = -0.2;
-/// The most that one step may grow and shrink, in octaves.
-const GROWTH: f64 = 4.0 * LOG2_GOLDEN + 1.5 * HYSTERESIS;
+/// In octaves: how far a size stays below that which would just meet the tolerance, how much
+/// further for one that has grown, and the most that one step may grow and shrink.
+const SAFETY: f64 = 0.2;
+const HYSTERESIS: f64 = 0.05;
+const GROWTH: f64 = 4.01 * LOG2_GOLDEN;
 const SHRINKAGE: f64 = 2.5;
-/// The gains on the latest error and the one before, for an error that scales like h.
-const GAINS: (f64, f64) = (0.85, 0.2);
-/// The step goes up a rung only when the wish is this many octaves above it.
-const HYSTERESIS: f64 = 0.1;
+/// An error that allows this much growth is tiny.
+const SLACK: f64 = 2.0 * LOG2_GOLDEN;
+/// The longest row of small errors that growth waits for.
+const PATIENCE: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Controller {
-    /// 1/k, for an error that scales like h^k.
-    exponent: f64,
+    /// The error scales like h to this power.
+    power: i32,
     pub ladder: Ladder,
     pub min: f64,
     max: f64,
-    /// log₂ of the size wanted.
-    wanted: f64,
-    /// By how many octaves the wish before was too long.
-    excess: f64,
-    rejected: bool,
     size: f64,
-    /// log₂ of the size, and the wish from which the next rung is taken.
-    band: (f64, f64),
+    pub band: Band,
+    /// Its limits while the size can grow.
+    limits: [f64; 3],
+    /// Whether the last change was growth.
+    grew: bool,
 }
 
 impl Controller {
     pub fn new(error_order: usize, ladder: Ladder, steps: &Steps) -> Self {
+        let power = error_order as i32 + 1;
+        let limits = [0.0, HYSTERESIS + ladder.gap(), HYSTERESIS + SLACK]
+            .map(|room| (-(SAFETY + room) * f64::from(power)).exp2());
         let mut controller = Self {
-            exponent: 1.0 / (error_order + 1) as f64,
+            power,
             ladder,
             min: steps.min,
             max: steps.max,
-            wanted: 0.0,
-            excess: 0.0,
-            rejected: false,
             size: 0.0,
-            band: (0.0, 0.0),
+            band: Band { limits, patience: 1, calm: (0, 0.0) },
+            limits,
+            grew: false,
         };
         if let Some(h) = steps.first {
             controller.start(h, false);
@@ -51,8 +57,9 @@ impl Controller {
         controller
     }
 
+    /// 1/k, for an error that scales like h^k.
     pub fn exponent(&self) -> f64 {
-        self.exponent
+        f64::from(self.power).recip()
     }
 
     /// The size to try next; 0 until `start` is called.
@@ -62,36 +69,30 @@ impl Controller {
 
     /// Starts from the size `h`, or from the rung below it.
     pub fn start(&mut self, h: f64, on_ladder: bool) {
-        self.wanted = h.log2();
-        self.set(if on_ladder { self.ladder.below(self.wanted) } else { h });
+        self.set(if on_ladder { self.ladder.below(h.log2()) } else { h });
+        (self.band.patience, self.grew) = (1, false);
     }
 
     /// Learns from an accepted step of size `h`, whose error was `error` ≤ 1 tolerances.
-    #[inline]
     pub fn accept(&mut self, h: f64, error: f64) {
         // A step that was cut far short says little about the size wanted.
         if h < 0.25 * self.size {
             return;
         }
-        let taken = if h == self.size { self.band.0 } else { h.log2() };
-        let ideal = taken + LOG2_SAFETY - self.exponent * rough_log2(error);
-        let excess = (self.wanted - ideal).max(-2.0 * GROWTH);
-        let ceiling = self.band.0 + if self.rejected { 0.0 } else { GROWTH };
-        self.wanted = (self.wanted - GAINS.0 * excess + GAINS.1 * self.excess).min(ceiling);
-        (self.excess, self.rejected) = (excess.max(-1.0), false);
-
-        if self.wanted < self.band.0 {
-            self.set(self.ladder.below(self.wanted));
-        } else if self.wanted >= self.band.1 {
-            self.set(self.ladder.below(self.wanted - HYSTERESIS));
+        let error = if h == self.size { error } else { error * (self.size / h).powi(self.power) };
+        if self.band.keeps(error) {
+            return;
+        }
+        match self.band.calm {
+            (0, _) => self.shrink(self.size, error),
+            (_, worst) => self.grow(worst),
         }
     }
 
     /// Learns from a rejected step; `error` is above 1, and may be infinite.
     pub fn reject(&mut self, h: f64, error: f64) {
-        self.wanted = h.log2() + (LOG2_SAFETY - self.exponent * error.log2()).max(-SHRINKAGE);
-        (self.excess, self.rejected) = (0.0, true);
-        self.set(self.ladder.below(self.wanted));
+        self.shrink(h, error);
+        self.band.patience = self.band.patience.max(2);
     }
 
     /// Never again tries a step above `h`.
@@ -99,19 +100,31 @@ impl Controller {
         self.max = h.max(self.min);
     }
 
-    fn set(&mut self, h: f64) {
-        self.size = h.max(self.min).min(self.max);
-        let log2 = self.size.log2();
-        let next =
-            if self.size < self.max { self.ladder.gap() + HYSTERESIS } else { f64::INFINITY };
-        self.band = (log2, log2 + next);
+    /// The octaves by which a step with this `error` should change.
+    fn room(&self, error: f64) -> f64 {
+        (-SAFETY - self.exponent() * error.log2()).clamp(-SHRINKAGE, GROWTH + HYSTERESIS)
     }
-}
 
-/// log₂ x to within 0.01, from its bits. A call of `log2` is a tenth of a small system's step.
-#[inline(always)]
-fn rough_log2(x: f64) -> f64 {
-    const FRACTION: u64 = (1 << 52) - 1;
-    let m = f64::from_bits(x.to_bits() & FRACTION | 1.0_f64.to_bits()) - 1.0;
-    ((x.to_bits() >> 52) as i32 - 1023) as f64 + m * (1.3466 - 0.3466 * m)
+    fn shrink(&mut self, h: f64, error: f64) {
+        if take(&mut self.grew) {
+            self.band.patience = PATIENCE.min(3 * self.band.patience);
+        }
+        self.set(self.ladder.below(h.log2() + self.room(error)));
+    }
+
+    fn grow(&mut self, worst: f64) {
+        let (again, patience) = (replace(&mut self.grew, true), &mut self.band.patience);
+        if worst < self.limits[2] {
+            *patience = 1;
+        } else if again {
+            *patience = patience.div_ceil(4);
+        }
+        self.set(self.ladder.below(self.size.log2() + self.room(worst) - HYSTERESIS));
+    }
+
+    fn set(&mut self, h: f64) {
+        (self.size, self.band.calm) = (h.max(self.min).min(self.max), (0, 0.0));
+        self.band.limits =
+            if self.size < self.max { self.limits } else { [self.limits[0], 0.0, 0.0] };
+    }
 }

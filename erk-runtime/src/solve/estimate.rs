@@ -10,6 +10,7 @@ use super::state::State;
 use crate::kernel::{Buffer, combine};
 use crate::matrix_function::ladder::Ladder;
 use crate::scalar::Scalar;
+use crate::step::cruise::Cruise;
 use crate::step::system::{System, Vectors};
 use crate::step::times::Interval;
 
@@ -33,13 +34,13 @@ pub(super) struct Estimator<T: Scalar> {
 }
 
 impl<T: Scalar> Estimator<T> {
-    pub fn new(system: &mut dyn System<T>, gauge: Gauge, tools: Tools) -> Self {
+    pub fn new(system: &mut dyn System<T>, gauge: Gauge, tools: Tools, ladder: Ladder) -> Self {
         let n = system.dimension();
         Self {
             gauge,
             hidden: Hidden::new(system, tools),
             order: system.card().order,
-            ladder: Ladder::new(system.rungs()),
+            ladder,
             parts: (0.0, [0.0; 2]),
             work: [(); 3].map(|()| Buffer::new(n)),
             middle_slope: Buffer::new(n),
@@ -65,21 +66,19 @@ impl<T: Scalar> Estimator<T> {
         self.parts.1
     }
 
-    /// A step of the embedded pair, judged by its embedded row.
-    #[inline]
+    /// Steps of the embedded pair. The last is judged by its embedded row.
     pub fn pair(
         &mut self,
         system: &mut dyn System<T>,
         state: &mut State<T>,
-        time: &Interval,
+        cruise: &mut Cruise,
     ) -> f64 {
         let State { sizes, y, slope, y_before: y1, .. } = state;
-        let Some(tables) = sizes.tables(system, time.h, 1) else { return f64::INFINITY };
-        let difference = &mut self.work[0];
-        let done = system.pair(tables, time, [y, slope], [y1, difference, &mut self.new_slope]);
-        let mut error = [if done { self.gauge.part(difference, [y, y1]) } else { f64::INFINITY }];
-        self.gauge.whole.max(&mut error);
-        error[0]
+        let Some(tables) = sizes.tables(system, cruise.tick.time.h, 1) else {
+            return f64::INFINITY;
+        };
+        let vectors = [y, slope, y1, &mut self.work[0], &mut self.new_slope];
+        system.pair(tables, cruise, self.gauge.tolerance(), vectors)
     }
 
     /// A step of a method with no pair. Like a pair, it advances by a better result than it

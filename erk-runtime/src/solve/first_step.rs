@@ -3,6 +3,7 @@
 use super::gauge::Gauge;
 use super::state::State;
 use crate::kernel::{Buffer, combine};
+use crate::matrix_function::ladder::INVERSE;
 use crate::scalar::Scalar;
 use crate::step::method::Family;
 use crate::step::system::System;
@@ -11,7 +12,7 @@ use crate::step::times::slack;
 /// A span longer than this stands for "until an event", and says nothing of the problem's scale.
 const ENDLESS: f64 = 1e20;
 /// Probes go this share of round lengths, so as to meet no zero of a periodic f.
-const ODD: f64 = 0.618_033_988_749_895;
+const ODD: f64 = INVERSE.0;
 
 /// The size to try first, when the state's slope is known and f is smooth up to `target`.
 pub(super) fn first_step<T: Scalar>(

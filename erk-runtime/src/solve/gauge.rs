@@ -24,13 +24,14 @@ impl Gauge {
         Self { rtol, atol, least_atol: -atol * negated[0], scales, whole }
     }
 
+    pub fn tolerance(&self) -> Tolerance<'_> {
+        Tolerance { rtol: self.rtol, atol: self.atol, scales: self.scales.as_deref() }
+    }
+
     /// The size of this rank's part of `v`, in a step between the states `ends`. It is infinite
     /// if `v` or the second state is not finite.
-    #[inline(always)]
     pub fn part<T: Scalar>(&self, v: &[T], [y0, y1]: [&[T]; 2]) -> f64 {
-        let tolerance =
-            Tolerance { rtol: self.rtol, atol: self.atol, scales: self.scales.as_deref() };
-        norm::weighted(v, y0, y1, tolerance)
+        norm::weighted(v, y0, y1, self.tolerance())
     }
 
     /// The size of `v`.

@@ -65,11 +65,17 @@ impl Sizes {
         h: f64,
         steps: usize,
     ) -> Option<&Tables> {
-        let ready = |size: &Size| size.h == h && size.until_formed <= 0.0 && size.tables.is_some();
-        if !self.recent.last().is_some_and(ready) {
+        if !self.is_settled(h) {
             self.prepare(system, h, steps);
         }
         self.recent.last()?.tables.as_deref()
+    }
+
+    /// Whether `h` is the size in use, and no count of its steps could change its tables.
+    #[inline]
+    pub fn is_settled(&self, h: f64) -> bool {
+        let formed = |size: &Size| size.h == h && size.until_formed <= 0.0 && size.tables.is_some();
+        self.recent.last().is_some_and(formed)
     }
 
     fn prepare<T: Scalar>(&mut self, system: &mut dyn System<T>, h: f64, steps: usize) {

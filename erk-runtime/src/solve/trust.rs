@@ -10,10 +10,8 @@ use super::state::State;
 use crate::kernel::norm;
 use crate::scalar::Scalar;
 
-/// A pair is audited at least once in this many steps.
-const AUDIT_PERIOD: usize = 64;
-/// The sizes of f and y are taken anew after this many steps of one size.
-const SURVEY_PERIOD: usize = 16;
+/// A pair is audited, and the sizes of f and y are taken anew, at least once in this many steps.
+const PERIOD: usize = 64;
 /// The k-th unresolved step may err by (BUDGET/(BUDGET + k))² tolerances, which adds up to BUDGET.
 const BUDGET: f64 = 8.0;
 
@@ -61,7 +59,8 @@ impl Trust {
     /// Whether the sizes must be taken before a step of size `h`.
     #[inline]
     pub fn survey_is_due(&self, h: f64) -> bool {
-        h != self.surveyed.0 || self.surveyed.1 >= SURVEY_PERIOD
+        h != self.surveyed.0
+            || self.surveyed.1 >= if self.resolves(h) { PERIOD } else { PERIOD / 4 }
     }
 
     pub fn survey<T: Scalar>(&mut self, State { y, slope, .. }: &State<T>, gauge: &Gauge, h: f64) {
@@ -71,6 +70,11 @@ impl Trust {
         let fading = if self.forcing.is_finite() { 0.5 * self.forcing } else { 0.0 };
         (self.forcing, self.state, self.largest) = (sizes[0].max(fading), sizes[1], sizes[2]);
         self.surveyed = (h, 0);
+    }
+
+    /// Whether any step of size `h` that meets the tolerance has resolved f.
+    fn resolves(&self, h: f64) -> bool {
+        self.resolution * (h * self.forcing) >= 1.0
     }
 
     /// Whether an `error` is a fair part of what f adds in a step of size `h`. One far above that
@@ -85,7 +89,7 @@ impl Trust {
     #[inline]
     pub fn share(&self, h: f64, error: f64) -> f64 {
         let forced = h * self.forcing;
-        match self.resolution * forced < 1.0 && error < 4.0 * forced {
+        match !self.resolves(h) && error < 4.0 * forced {
             true => error / self.allowance.max(self.resolution * forced),
             false => error,
         }
@@ -94,12 +98,14 @@ impl Trust {
     /// Whether a pair's step of size `h` needs an audit, after so many `rejections` in a row.
     #[inline]
     pub fn audit_is_due(&self, h: f64, error: f64, rejections: usize) -> bool {
-        let period = if self.is_unresolved(h, error) { AUDIT_PERIOD / 16 } else { AUDIT_PERIOD };
+        let period = if self.is_unresolved(h, error) { PERIOD / 16 } else { PERIOD };
         h > self.audited.0 || self.audited.1 >= period || rejections > 1
     }
 
     /// Learns from an audit, which `found` an error where the pair had `claimed` one.
     pub fn audit(&mut self, h: f64, claimed: f64, found: f64) {
+        // So that the two interrupt the steps together.
+        self.surveyed.1 = PERIOD;
         self.wary |= found > 1.0 && found > 4.0 * claimed;
         self.optimism = if found > 0.05 { (found / claimed).clamp(1.0, 100.0) } else { 1.0 };
         self.audited = match found <= 1.0 {
@@ -108,11 +114,23 @@ impl Trust {
         };
     }
 
-    /// Counts an accepted step of size `h`, where the controller wanted `size`.
-    #[inline]
+    /// How many steps of size `h` may [`pass`](Self::pass) before one that needs more than that.
+    pub fn spare(&self, h: f64, rejections: usize) -> usize {
+        match self.resolves(h) && !self.audit_is_due(h, 0.0, rejections) {
+            true => (PERIOD - 1 - self.surveyed.1).min(PERIOD - self.audited.1),
+            false => 0,
+        }
+    }
+
+    /// Counts accepted `steps`, where the controller wanted `size`.
+    pub fn pass(&mut self, steps: usize, size: f64) {
+        self.surveyed.1 += steps;
+        self.audited = (self.audited.0.min(3.0 * size), self.audited.1 + steps);
+    }
+
+    /// Learns from an accepted step of size `h`.
     pub fn accept(&mut self, h: f64, size: f64, error: f64) {
-        self.surveyed.1 += 1;
-        self.audited = (self.audited.0.min(3.0 * size), self.audited.1 + 1);
+        self.pass(1, size);
         if self.is_unresolved(h, error) {
             self.allowance =
                 (BUDGET / (BUDGET / self.allowance.sqrt() + 1.0)).powi(2).max(self.floor);

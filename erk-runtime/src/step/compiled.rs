@@ -6,14 +6,16 @@ use std::mem::swap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::cruise::Cruise;
 use super::equation::Equation;
 use super::method::{Code, Needs};
 use super::ops::Step;
 use super::rhs::{JetSpace, Rhs};
 use super::system::{Card, Ledger, System, Tables, Vectors};
-use super::times::{Interval, Schedule};
+use super::times::Schedule;
 use crate::error::Error;
-use crate::kernel::{Buffer, norm};
+use crate::kernel::Buffer;
+use crate::kernel::norm::{self, Tolerance};
 use crate::matrix_function::{MatrixFunctions, Rates};
 use crate::operator::Engine;
 use crate::scalar::Scalar;
@@ -32,7 +34,16 @@ type March<E, F, T, V> = fn(
     &mut V,
     Option<[&mut V; 2]>,
 ) -> usize;
-type Pair<E, F, T, V> = fn(&mut Compiled<'_, E, F>, &T, &Interval, &V, &V, &mut V, &mut V, &mut V);
+type Pair<E, F, T, V> = fn(
+    &mut Compiled<'_, E, F>,
+    &T,
+    (&mut Cruise, &Tolerance<'_>),
+    &mut V,
+    &mut V,
+    &mut V,
+    &mut V,
+    &mut V,
+) -> f64;
 
 /// The one implementation of [`System`].
 pub(crate) struct Compiled<'p, E: Engine, F> {
@@ -42,19 +53,28 @@ pub(crate) struct Compiled<'p, E: Engine, F> {
     /// For `march` and `pair`. A trait object that named `F` would keep what f borrows borrowed
     /// until the stepper is dropped.
     method: Box<dyn Any + Send + Sync>,
-    march: March<E, F, E::Tables, E::Vector>,
+    /// For steps without and with [`Vectors::slopes`].
+    march: [March<E, F, E::Tables, E::Vector>; 2],
     pair: Pair<E, F, E::Tables, E::Vector>,
 }
 
 impl<'p, E: Engine, F: Rhs<E::Scalar>> Compiled<'p, E, F> {
     pub fn new<S: Code>(engine: &'p mut E, rhs: &'p mut F, method: S) -> Self {
         let (whole, ledger, jets) = (engine.whole(), Ledger::default(), JetSpace::default());
+        // A branch at each stage slows a step in registers by a third, so such a state gets a
+        // loop with none. A pair never asks for the slopes.
+        let plain: March<E, F, _, _> = match const { E::Vector::IN_REGISTERS } {
+            true => march::<S, E, F, false>,
+            false => march::<S, E, F, true>,
+        };
+        let march =
+            [plain, if method.scheme().pair.is_some() { plain } else { march::<S, E, F, true> }];
         Self {
             equation: Equation { engine, rhs, whole, ledger, samples: Vec::new(), jets },
             pool: Vec::new(),
             card: Card { order: method.order(), scheme: method.scheme().clone() },
             method: Box::new(method),
-            march: march::<S, E, F>,
+            march,
             pair: pair::<S, E, F>,
         }
     }
@@ -66,7 +86,7 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>> Compiled<'p, E, F> {
 
 /// Steps with nothing between them but a check that the state is finite. The vectors are separate
 /// arguments, known not to overlap, so that small ones stay in registers.
-fn march<S: Code, E: Engine, F: Rhs<E::Scalar>>(
+fn march<S: Code, E: Engine, F: Rhs<E::Scalar>, const SLOPES: bool>(
     Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
     tables: &E::Tables,
     (schedule, range): Steps<'_>,
@@ -78,7 +98,8 @@ fn march<S: Code, E: Engine, F: Rhs<E::Scalar>>(
     let (method, mut index) = (own::<S>(&**method), range.start);
     loop {
         let time = schedule.interval(index);
-        let slopes = slopes.as_mut().map(|[sum, next]| [&mut **sum, &mut **next]);
+        let slopes =
+            slopes.as_mut().filter(|_| SLOPES).map(|[sum, next]| [&mut **sum, &mut **next]);
         method.step(&mut Step { equation, tables, time, y0, f0, slopes }, pool, y0, f0, y1);
         let failed = !norm::all_finite(y1.slice()) || equation.has_failed();
         if equation.whole.any(failed) {
@@ -97,15 +118,34 @@ fn march<S: Code, E: Engine, F: Rhs<E::Scalar>>(
 fn pair<S: Code, E: Engine, F: Rhs<E::Scalar>>(
     Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
     tables: &E::Tables,
-    &time: &Interval,
-    y0: &E::Vector,
-    f0: &E::Vector,
+    (cruise, &tolerance): (&mut Cruise, &Tolerance<'_>),
+    y0: &mut E::Vector,
+    f0: &mut E::Vector,
     y1: &mut E::Vector,
     error: &mut E::Vector,
     f1: &mut E::Vector,
-) {
-    let mut step = Step { equation, tables, time, y0, f0, slopes: None };
-    own::<S>(&**method).step_with_error(&mut step, pool, y0, f0, [y1, error, f1]);
+) -> f64 {
+    let method = own::<S>(&**method);
+    let new_slope = method.scheme().pair.as_ref().is_some_and(|pair| pair.new_slope);
+    loop {
+        let time = cruise.tick.time;
+        let mut step = Step { equation, tables, time, y0, f0, slopes: None };
+        method.step_with_error(&mut step, pool, y0, f0, [y1, error, f1]);
+        let mut claimed = [match equation.has_failed() {
+            false => norm::weighted(error.slice(), y0.slice(), y1.slice(), tolerance),
+            true => f64::INFINITY,
+        }];
+        equation.whole.max(&mut claimed);
+        if !cruise.passes(claimed[0]) {
+            return claimed[0];
+        }
+        swap(y0, y1);
+        if new_slope {
+            swap(f0, f1);
+        } else {
+            equation.f(f0, time.end, y0);
+        }
+    }
 }
 
 #[inline(always)]
@@ -206,18 +246,25 @@ where
     ) -> usize {
         let (y0, f0, y1) = (Vector::of_mut(y0), Vector::of_mut(f0), Vector::of_mut(y1));
         let slopes = slopes.map(|[sum, next]| [Vector::of_mut(sum), Vector::of_mut(next)]);
-        (self.march)(self, own(tables), (schedule, range), y0, f0, y1, slopes)
+        self.march[usize::from(slopes.is_some())](
+            self,
+            own(tables),
+            (schedule, range),
+            y0,
+            f0,
+            y1,
+            slopes,
+        )
     }
 
     fn pair(
         &mut self,
         tables: &Tables,
-        time: &Interval,
-        [y0, f0]: [&Buffer<T>; 2],
-        [y1, error, f1]: [&mut Buffer<T>; 3],
-    ) -> bool {
-        let (y1, error, f1) = (Vector::of_mut(y1), Vector::of_mut(error), Vector::of_mut(f1));
-        (self.pair)(self, own(tables), time, Vector::of(y0), Vector::of(f0), y1, error, f1);
-        !self.equation.has_failed()
+        cruise: &mut Cruise,
+        tolerance: Tolerance<'_>,
+        vectors: [&mut Buffer<T>; 5],
+    ) -> f64 {
+        let [y0, f0, y1, error, f1] = vectors.map(Vector::of_mut);
+        (self.pair)(self, own(tables), (cruise, &tolerance), y0, f0, y1, error, f1)
     }
 }

@@ -4,6 +4,7 @@
 //! [`System`](system::System).
 
 pub(crate) mod compiled;
+pub(crate) mod cruise;
 mod differences;
 mod equation;
 pub(crate) mod method;

@@ -4,10 +4,12 @@ use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::cruise::Cruise;
 use super::method::{Needs, Scheme};
-use super::times::{Interval, Schedule};
+use super::times::Schedule;
 use crate::error::Error;
 use crate::kernel::Buffer;
+use crate::kernel::norm::Tolerance;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::scalar::Scalar;
 use crate::solution::Stats;
@@ -45,7 +47,7 @@ pub(crate) struct Vectors<'a, T: Scalar> {
     /// f at `y0`.
     pub f0: &'a mut Buffer<T>,
     pub y1: &'a mut Buffer<T>,
-    /// A vector to add f at the inner stages to, and a spare one.
+    /// A zero vector to add f at the inner stages of one step to, and a spare one.
     pub slopes: Option<[&'a mut Buffer<T>; 2]>,
 }
 
@@ -111,13 +113,14 @@ pub(crate) trait System<T: Scalar> {
         vectors: Vectors<'_, T>,
     ) -> usize;
 
-    /// One step of the embedded pair from `[y0, f0]`, to `[y1, error, f1]`. It tells whether the
-    /// engine did its part.
+    /// Steps of the embedded pair from `[y0, f0]` to `[y1, error, f1]`. The vectors are left as
+    /// those of the last step tried, which is for the driver to judge. It returns that step's
+    /// estimate in tolerances, which is infinite if the step failed.
     fn pair(
         &mut self,
         tables: &Tables,
-        time: &Interval,
-        from: [&Buffer<T>; 2],
-        out: [&mut Buffer<T>; 3],
-    ) -> bool;
+        cruise: &mut Cruise,
+        tolerance: Tolerance<'_>,
+        vectors: [&mut Buffer<T>; 5],
+    ) -> f64;
 }

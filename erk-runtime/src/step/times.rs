@@ -45,6 +45,33 @@ impl Interval {
     }
 }
 
+/// The share of a step by which the state may run ahead of the clock, to spare a set-up.
+pub(crate) const LAG: f64 = 1e-12;
+
+/// An adaptive step, and how far the sum of the steps is then ahead of the clock. Each step's end
+/// makes up for the lag before it, so the clock cannot drift.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tick {
+    pub time: Interval,
+    pub lag: f64,
+}
+
+impl Tick {
+    /// The step of size `h` from `start` to `end`, unless that would leave too long a `lag`.
+    #[inline(always)]
+    pub fn fitting((start, end): (f64, f64), h: f64, lag: f64) -> Option<Self> {
+        let lag = h - ((end - start) - lag);
+        (lag.abs() <= LAG * h.abs()).then_some(Self { time: Interval { start, end, h }, lag })
+    }
+
+    /// The next step of the same size, if it fits the clock.
+    #[inline(always)]
+    pub fn next(&self) -> Option<Self> {
+        let Self { time: Interval { end, h, .. }, lag } = *self;
+        Self::fitting((end, end + (h + lag)), h, lag)
+    }
+}
+
 /// `count` steps of the signed size `h` that fill `start..end`. Each time is computed from its
 /// index, so that rounding does not build up.
 #[derive(Clone, Copy, Debug)]
