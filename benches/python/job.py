@@ -25,7 +25,8 @@ class Data:
 
 @dataclass(frozen=True)
 class Job:
-    """`run` takes a tolerance and is timed; `observe` flattens its result and is not."""
+    """Only `run` is timed. It and `prepare` take a tolerance; `observe` flattens its result."""
 
     run: Callable[[float], Any]
     observe: Callable[[Any], Array] = np.ravel
+    prepare: Callable[[float], None] = lambda _: None

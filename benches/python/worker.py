@@ -42,6 +42,7 @@ def interrupt(*_: object) -> NoReturn:
 
 def run(job: Job, tolerance: float, limit: float) -> None:
     """Times one run, and stops it after `limit` seconds unless that is zero."""
+    job.prepare(tolerance)
     try:
         signal.setitimer(signal.ITIMER_REAL, limit)
         start = time.perf_counter()

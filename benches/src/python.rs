@@ -54,7 +54,7 @@ fn install(venv: &Path) -> Result<PathBuf> {
         println!("  installing the Python peers in {}", venv.display());
         run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(venv))?;
         run(Command::new(&python)
-            .args(["-m", "pip", "install", "--no-compile", "-r"])
+            .args(["-m", "pip", "install", "--no-compile", "--only-binary=:all:", "-r"])
             .arg(&wanted))?;
         fs::copy(wanted, installed)?;
     }

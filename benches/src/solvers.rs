@@ -63,14 +63,24 @@ pub(crate) use methods;
 
 /// These methods of SciPy.
 pub fn scipy<'a>(bench: &'a Bench, system: &'a dyn System, methods: &[&str]) -> Vec<Candidate<'a>> {
+    python(bench, system, ("SciPy", "scipy_peer.solve"), methods)
+}
+
+/// These methods of a `solver` in Python, which the function `task` sets up.
+pub fn python<'a>(
+    bench: &'a Bench,
+    system: &'a dyn System,
+    (solver, task): (&'static str, &str),
+    methods: &[&str],
+) -> Vec<Candidate<'a>> {
     let (name, initial, entries) = (&system.name(), &system.initial(), &system.entries());
     let candidate = |&method: &&str| {
         let data = Data { name, method, end: system.end(), initial, entries, ..Data::default() };
-        let job = bench.python()?.job("scipy_peer.solve", &data)?;
+        let job = bench.python()?.job(task, &data)?;
         let run = move |tolerance, limit| {
             job(tolerance, limit).map(|run| Run { state: system.observe(&run.state), ..run })
         };
-        Some(Candidate { solver: "SciPy", method: method.into(), run: Box::new(run) })
+        Some(Candidate { solver, method: method.into(), run: Box::new(run) })
     };
     methods.iter().filter_map(candidate).collect()
 }

@@ -9,6 +9,8 @@ pub struct Wind;
 impl Wind {
     const LAMBDA: f64 = 20.0;
     pub const M: Matrix2<f64> = Matrix2::new(0.0, -Self::LAMBDA, Self::LAMBDA, 0.0);
+    /// The final state, from Taylor series in 40 digits. `reference` rounds too much for 1e-12.
+    pub const FINAL: [f64; 2] = [0.902_133_261_524_842_8, 0.426_772_133_410_103_2];
 
     /// out = f′(y)v.
     #[inline(always)]

@@ -6,7 +6,7 @@ use problems::*;
 #[test]
 fn references_match_known_values() {
     let wind = reference(&Wind, 1e-11);
-    assert!(distance(&wind, &[0.9021332615248399, 0.4267721334101201]) < 1e-11);
+    assert!(distance(&wind, &Wind::FINAL) < 1e-11);
     assert!((reference(&AllenCahn::new(32), 1e-11)[9] + 0.3409047937350027).abs() < 1e-11);
     let nls = reference(&Nls::default(), 1e-11);
     assert!(distance(&[nls[0], nls[69]], &[0.4499465828520803, 0.2693138195890758]) < 1e-11);
