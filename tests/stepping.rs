@@ -38,6 +38,29 @@ fn stepping_by_hand_gives_what_solve_does() {
     });
 }
 
+/// `solve` lets a pair step on by itself between decisions, where a stepper returns after each step.
+#[test]
+fn so_does_a_long_run_whose_errors_swing() {
+    let f = |t: f64, y: &[f64], out: &mut [f64]| {
+        out.copy_from_slice(&[y[0] * y[1] + t.sin(), 0.5 * (y[0] * y[0] - y[1] * y[1])])
+    };
+    let mut problem = Problem::new(Matrix2::new(0.0, -20.0, 20.0, 0.0), f);
+    for_each!(method in [lawson::Dopri5, lawson::CashKarp5] {
+        for span in [(0.0, 10.0), (30.0, 20.0), (1e6, 1e6 + 10.0)] {
+            let solution = problem.solve(method, &[0.0, 1.0], span, adaptive()).unwrap();
+            let mut stepper = problem.stepper(method, &[0.0, 1.0], span, adaptive()).unwrap();
+            let (mut size, mut changes) = (0.0, 0);
+            while stepper.step().unwrap() {
+                changes += usize::from(std::mem::replace(&mut size, stepper.step_size()) != size);
+            }
+            let (by_hand, stats) = (stepper.stats(), solution.stats());
+            assert_eq!(stepper.state(), solution.final_state());
+            assert_eq!((by_hand.f_calls, by_hand.steps), (stats.f_calls, stats.steps));
+            assert!(stats.steps > 1000 && changes < 30, "{changes} changes in {stats:?}");
+        }
+    });
+}
+
 #[test]
 fn a_changed_state_or_step_size_is_carried_on() {
     let mut problem = Problem::new(M3, forced);

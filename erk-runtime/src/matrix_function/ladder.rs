@@ -50,7 +50,8 @@ impl Ladder {
         let near = |size: f64| self.below(size.log2() + 0.5 * self.gap());
         let long = near(INVERSE.0 * h);
         if !(0.56 * h..0.725 * h).contains(&long) {
-            let short = self.below((0.35 * h).log2());
+            // The ladder ends before the numbers do.
+            let short = self.below((0.35 * h).log2()).clamp(0.27 * h, 0.36 * h);
             return [h - short, short];
         }
         let short = near(h - long);
