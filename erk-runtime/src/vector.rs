@@ -130,8 +130,11 @@ impl<T: Scalar> Vector for Buffer<T> {
 
     #[inline(always)]
     fn combine_unrolled<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        let terms = terms.map(|(weight, v)| kernel::flat((I, weight, v)));
-        kernel::add_up(self.padded_mut(), 0.0, &terms);
+        let mut list = [(I, real::<T>(0.0), &[][..]); K];
+        for k in 0..K {
+            list[k] = kernel::flat((I, terms[k].0, terms[k].1));
+        }
+        kernel::add_up(self.padded_mut(), 0.0, &list);
     }
 
     #[inline(always)]

@@ -39,15 +39,25 @@ impl Isa {
         match self {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Native(Arch::V4(simd)) => Simd::vectorize(simd, kernel),
+            #[cfg(test)]
+            Self::Wide => kernel.with_simd(pulp::Scalar512b),
+            _ => self.run_narrow(kernel),
+        }
+    }
+
+    /// The same with at most 256 bits, for a kernel that cannot fill more.
+    #[inline(always)]
+    pub fn run_narrow<K: WithSimd>(self, kernel: K) -> K::Output {
+        match self {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Native(Arch::V4(simd)) => Simd::vectorize(*simd, kernel),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Native(Arch::V3(simd)) => Simd::vectorize(simd, kernel),
             #[cfg(target_arch = "aarch64")]
             Self::Native(Arch::Neon(simd)) => Simd::vectorize(simd, kernel),
             #[cfg(target_arch = "wasm32")]
             Self::Native(Arch::Simd128(simd)) => Simd::vectorize(simd, kernel),
-            Self::Native(_) => run_portably(kernel),
-            #[cfg(test)]
-            Self::Wide => kernel.with_simd(pulp::Scalar512b),
+            _ => run_portably(kernel),
         }
     }
 

@@ -31,11 +31,12 @@ fn widened<'v, R: Real>(
     (out, vectors): (&mut [R], &mut dyn Iterator<Item = &'v [R]>),
     work: Work<'_>,
 ) -> Result<bool, Error> {
-    let vectors: PerTerm<&[R]> = vectors.collect();
     if const { size_of::<R>() == size_of::<f64>() } {
-        let vectors: PerTerm<_> = vectors.iter().map(|v| cast_slice(v)).collect();
-        return work(cast_slice_mut(out), &vectors);
+        let mut list = PerTerm::new();
+        vectors.for_each(|v| list.push(cast_slice(v)));
+        return work(cast_slice_mut(out), &list);
     }
+    let vectors: PerTerm<&[R]> = vectors.collect();
     room.resize(room.len().max(vectors.len() + 1), Vec::new());
     for (copy, v) in room.iter_mut().zip([&*out].iter().chain(&vectors[..])) {
         copy.clear();
@@ -57,7 +58,7 @@ impl Factored {
     pub fn evaluate<T: Scalar>(
         &mut self,
         tables: &Tables,
-        mut stage: Stage<'_, T>,
+        stage: &mut Stage<'_, T>,
         pool: &mut Vec<Buffer<T>>,
         out: &mut Buffer<T>,
     ) -> Result<bool, Error> {
@@ -106,7 +107,8 @@ fn add(
             }));
         }
     }
-    let sizes: &PerTerm<f64> = &stage.sources.iter().map(|source| source.size).collect();
+    let sizes = &mut PerTerm::new();
+    stage.sources.iter().for_each(|source| sizes.push(source.size));
     let (Tables { h, nodes, .. }, tolerance) = (tables, stage.tolerance);
     rational.add(&Sum { h: *h, nodes, operands, vectors, sizes, tolerance }, out)
 }

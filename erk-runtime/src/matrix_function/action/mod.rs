@@ -47,7 +47,7 @@ use crate::matrix_function::vectors::reserve;
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::Scalar;
-use crate::term::{Function, Term};
+use crate::term::{Function, PerTerm, Term};
 use crate::whole::Whole;
 
 /// The least relative error that is asked of an action, in units of rounding.
@@ -226,10 +226,14 @@ impl<T: Scalar> Action<T> {
             MatrixFunctions::Rational => f64::INFINITY,
             _ => self.cost.time(reach, self.tolerance),
         };
-        if factored.rational.admit(alternative, &|| matrix.rows())
-            && factored.evaluate(tables, Stage::new(terms, self.tolerance), &mut self.pool, out)?
-        {
-            return Ok(());
+        if factored.rational.admit(alternative, &|| matrix.rows()) {
+            let room = reserve(&mut self.condensed, condense::sums(terms), out.len());
+            let mut condensed = PerTerm::new();
+            condense::by_function(terms, room, &mut condensed);
+            let stage = &mut Stage::new(&condensed, self.tolerance);
+            if factored.evaluate(tables, stage, &mut self.pool, out)? {
+                return Ok(());
+            }
         }
         let capped = factored.rational.is_refused();
         self.by_polynomials(matrix, tables, out, terms).map_err(|error| match error.kind() {

@@ -5,7 +5,7 @@
 //! space that holds for thousands of steps is worth the matrix e^{sH}. Every rank has all of H.
 
 use crate::kernel::norm::{euclidean, modulus};
-use crate::kernel::{Isa, Shape, vectorised};
+use crate::kernel::{Isa, Shape};
 use crate::matrix_function::expm::Squaring;
 use crate::scalar::{Scalar, real};
 
@@ -125,7 +125,7 @@ impl<T: Scalar> Projection<T> {
         let (m, step) = (self.columns, s - from.s);
         let (mut y, mut term, mut integral) = (from.y, from.y, from.y[m - 1]);
         let negligible = T::EPS / 16.0 * from.size;
-        vectorised(
+        Isa::best().run_narrow(
             #[inline(always)]
             || {
                 for k in 1..32 {

@@ -61,7 +61,8 @@ impl Sketch {
     /// Joins the ranks' sizes of the sources, drops those that are zero, and tells whether all
     /// are finite.
     fn join(&mut self, whole: &Whole) -> bool {
-        let mut sizes: PerTerm<f64> = self.sources.iter().map(|source| source.size).collect();
+        let mut sizes = PerTerm::new();
+        self.sources.iter().for_each(|source| sizes.push(source.size));
         whole.join_lengths(&mut sizes);
         self.sources.iter_mut().zip(&sizes).for_each(|(source, &size)| source.size = size);
         self.sources.retain(|source| source.size > 0.0);

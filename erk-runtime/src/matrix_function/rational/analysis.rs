@@ -91,7 +91,7 @@ impl Analysis {
             self.sizes.push(size);
         }
         self.taken += 1;
-        self.taken < LAST || self.pattern.as_ref().is_some_and(|pattern| pattern.slots <= slots)
+        self.taken < LAST || self.pattern.as_ref().is_some_and(|pattern| pattern.slots() <= slots)
     }
 
     fn step(&mut self, read: &dyn Fn() -> Option<Rows>, slots: usize) -> Option<Size> {
@@ -111,7 +111,7 @@ impl Analysis {
             return Some(Size { filled: ordered.1.filled, updates: ordered.1.updates, ..size });
         }
         let pattern = Pattern::new(&ordered.0, self.norm, &ordered.1.unknowns, slots)?;
-        let filled = (pattern.slots - pattern.rows.len()) as f64;
+        let filled = (pattern.slots() - pattern.rows().len()) as f64;
         let (unchanged, updates) = (pattern.entries() as f64 - filled, pattern.updates);
         (self.ordered, self.pattern) = (None, Some(Arc::new(pattern)));
         Some(Size { unchanged, filled, updates, ..size })

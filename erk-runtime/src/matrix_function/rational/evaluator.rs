@@ -15,6 +15,7 @@ use super::rows::Rows;
 use crate::error::Error;
 use crate::kernel::norm::euclidean;
 use crate::matrix_function::choice::FACTOR_MEMORY;
+use crate::term::PerTerm;
 
 /// The time of a refined solve over that of a plain one.
 const REFINED: f64 = 3.5;
@@ -64,9 +65,19 @@ pub(crate) struct Rational {
     resolvents: Option<Resolvents>,
     /// The residues of a fit at a node.
     residues: Vec<(&'static Fit, f64, Residues)>,
+    choice: Choice,
     weights: Vec<PerPole>,
     march: March,
     ledger: Ledger,
+}
+
+/// The fit for the latest step size, tolerance and nodes, with its [`leaders`].
+#[derive(Clone)]
+struct Choice {
+    step: [f64; 2],
+    nodes: Vec<f64>,
+    fit: &'static Fit,
+    leaders: Vec<f64>,
 }
 
 /// The account of one solve. Times are in nanoseconds.
@@ -107,7 +118,8 @@ fn leaders<'a>(nodes: &'a [f64], fit: &'a Fit) -> impl Iterator<Item = f64> + 'a
 }
 
 fn serves(fit: &Fit, leader: f64, node: f64) -> bool {
-    (1.0..=fit.span * (1.0 + 1e-12)).contains(&(leader / node))
+    let (reach, size) = (leader * node.signum(), node.abs());
+    (size..=size * fit.span * (1.0 + 1e-12)).contains(&reach)
 }
 
 impl Rational {
@@ -119,6 +131,7 @@ impl Rational {
             probes: Vec::new(),
             resolvents: None,
             residues: Vec::new(),
+            choice: Choice { step: [0.0; 2], nodes: Vec::new(), fit: FINEST, leaders: Vec::new() },
             weights: Vec::new(),
             march: March::default(),
             ledger: Ledger::default(),
@@ -198,17 +211,31 @@ impl Rational {
         cheapest.filter(|_| self.growth.is_some_and(on_axis)).unwrap_or(FINEST)
     }
 
+    /// That fit, which the stages of a step share.
+    fn choose(&mut self, sum: &Sum<'_>) -> &'static Fit {
+        if self.choice.step != [sum.h, sum.tolerance] || self.choice.nodes != sum.nodes {
+            let (fit, choice) = (self.fit(sum), &mut self.choice);
+            (choice.step, choice.fit) = ([sum.h, sum.tolerance], fit);
+            sum.nodes.clone_into(&mut choice.nodes);
+            choice.leaders.clear();
+            choice.leaders.extend(leaders(sum.nodes, fit));
+        }
+        self.choice.fit
+    }
+
     /// Adds `sum` to `out` with one solve for each group of nodes, and tells whether it did and
     /// the result can be trusted. The stage must have been admitted.
     pub(crate) fn add(&mut self, sum: &Sum<'_>, out: &mut [f64]) -> Result<bool, Error> {
-        let (fit, size) = (self.fit(sum), self.analysis.size());
+        let (fit, size) = (self.choose(sum), self.analysis.size());
         let Some(resolvents) = &mut self.resolvents else { return Ok(false) };
         let (poles, tolerance) = (&fit.poles, sum.tolerance.max(ROUNDING));
         // Rounding M could cost 16 times as much as this.
         let inherent = f64::EPSILON * sum.h.abs() * self.analysis.norm / 16.0;
         let accuracy = tolerance.max(inherent.min(1e-9));
         let group = |leader| sum.operands.iter().filter(move |o| serves(fit, leader, o.node));
-        let groups = || leaders(sum.nodes, fit).filter(|&leader| group(leader).next().is_some());
+        let mut used = PerTerm::new();
+        used.extend(self.choice.leaders.iter().copied().filter(|&c| group(c).next().is_some()));
+        let groups = || used.iter().copied();
         let shifts = |leader: f64| Shifts { poles, time: leader * sum.h };
         let (solve, factorise) = (size.solve(poles), size.factorise(poles));
 
@@ -220,7 +247,7 @@ impl Rational {
             return Ok(false);
         }
         let sizes = if size.is_cheap() { 1 } else { KEPT_SIZES };
-        resolvents.room = (sizes * leaders(sum.nodes, fit).count(), self.ledger.bytes);
+        resolvents.room = (sizes * self.choice.leaders.len(), self.ledger.bytes);
         for Shifts { time, .. } in groups().map(shifts) {
             let probe = &mut self.probes[usize::from(time > 0.0)];
             while let (trusted, open) = probe.trusted(sum.tolerance)

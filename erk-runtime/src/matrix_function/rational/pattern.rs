@@ -12,6 +12,9 @@ use super::rows::Rows;
 /// The slot of an entry that elimination leaves as it is.
 pub(super) const UNCHANGED: u32 = u32::MAX;
 
+/// How far apart neighbours are in the order of elimination, on a line that is taken from both ends.
+pub(super) const LINK: usize = 2;
+
 /// An entry off the diagonal. Rows and columns count in the order of elimination.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -30,6 +33,14 @@ pub(super) struct Row {
     first: u32,
     middle: u32,
     end: u32,
+    /// Below and above the diagonal: the entry [`LINK`] places from it, if that is unchanged and
+    /// the only one, and otherwise zero. It spares the rows of a line the walk over their entries.
+    pub links: [f64; 2],
+}
+
+/// What a row's pivot starts from. A solve does not read it.
+#[derive(Clone, Copy)]
+pub(super) struct Middle {
     pub diagonal: f64,
     /// Σ_j m_ij, correctly rounded but for rare cases.
     pub sum: f64,
@@ -37,9 +48,10 @@ pub(super) struct Row {
 
 /// M in the order of elimination, divided by `unit`, with its fill.
 pub(super) struct Pattern {
-    pub rows: Vec<Row>,
+    rows: Vec<Row>,
+    pub middles: Vec<Middle>,
     entries: Vec<Entry>,
-    pub slots: usize,
+    slots: usize,
     /// The multiplications of a factorisation.
     pub updates: f64,
     /// A power of two near ‖M‖.
@@ -68,7 +80,8 @@ impl Pattern {
         (0..).zip(order).for_each(|(place, &unknown)| places[unknown as usize] = place);
         let mut pattern = Self {
             rows: Vec::with_capacity(n),
-            entries: Vec::with_capacity(m.entries()),
+            middles: Vec::with_capacity(n),
+            entries: Vec::with_capacity(m.entries().saturating_sub(n)),
             slots: n,
             updates: 0.0,
             unit,
@@ -117,7 +130,15 @@ impl Pattern {
                 return None;
             }
             let Cell { changed, value: diagonal, .. } = cells[i as usize];
-            pattern.rows.push(Row { unknown, first, middle, end, diagonal, sum: sum + rest });
+            let link = |from: u32, to: u32| match pattern.entries[from as usize..to as usize] {
+                [Entry { column, slot: UNCHANGED, value }] if column.abs_diff(i) == LINK as u32 => {
+                    value
+                }
+                _ => 0.0,
+            };
+            let links = [link(first, middle), link(middle, end)];
+            pattern.rows.push(Row { unknown, first, middle, end, links });
+            pattern.middles.push(Middle { diagonal, sum: sum + rest });
             pattern.by_sums &= beside <= -2.0 * diagonal;
             (cyclic, excess) = (cyclic | changed, f64::max(excess, sum + rest));
         }
@@ -131,6 +152,18 @@ impl Pattern {
         let slot = if changed { self.slots as u32 } else { UNCHANGED };
         self.slots += usize::from(changed);
         self.entries.push(Entry { column, slot, value });
+    }
+
+    /// Their unknowns, and their entries' columns, are below their number.
+    #[inline(always)]
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The number of the factors' slots, which is at least that of the rows.
+    #[inline(always)]
+    pub fn slots(&self) -> usize {
+        self.slots
     }
 
     /// The number of entries off the diagonal.

@@ -51,7 +51,7 @@ impl Probe {
     pub fn climb(&mut self, resolvents: &mut Resolvents) -> Result<(), Error> {
         let rung = self.climbed;
         if rung == self.errors.len() {
-            let v = random::<f64>(&Whole::default(), resolvents.pattern.rows.len(), 2);
+            let v = random::<f64>(&Whole::default(), resolvents.pattern.rows().len(), 2);
             let mut flow = |rung: usize, node: f64| {
                 let fractions = Fractions {
                     shifts: Shifts { poles: &FINEST.poles, time: self.time(rung) },

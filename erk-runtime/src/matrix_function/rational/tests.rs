@@ -9,6 +9,7 @@ use super::pattern::Pattern;
 use super::poles::{FITS, GROWTH, PADE, Poles, pade_residues};
 use super::resolvents::{Fractions, Resolvents, Shifts};
 use super::rows::Rows;
+use crate::kernel::Isa;
 use crate::matrix_function::phi::{MAX_ORDER, phis};
 
 /// The approximation at z, and Σ|r_j/θ_j|.
@@ -73,7 +74,7 @@ fn lines_and_rings_fill_little_however_they_are_numbered() {
     const N: usize = 300;
     let filled = |linked: &dyn Fn(usize, usize) -> bool, place: fn(usize) -> usize| {
         let entry = |i, j| if i == j { -4.0 } else { f64::from(linked(place(i), place(j))) };
-        pattern(&rows(N, entry)).slots - N
+        pattern(&rows(N, entry)).slots() - N
     };
     let by_fields = |i| i % (N / 2) * 2 + i / (N / 2);
     for place in [|i| i, by_fields, |i| i * 77 % N] {
@@ -97,9 +98,11 @@ fn sums_of_resolvents_match_dense_solves() {
         &|_, _| 0.0,
     ];
     let v = DVector::from_fn(N, |i, _| scattered(i, 1));
-    for (index, entry) in matrices.into_iter().enumerate() {
+    let cases = Isa::all().into_iter().flat_map(|isa| (0..4).map(move |index| (isa, index)));
+    for (isa, index) in cases {
+        let entry = matrices[index];
         let mut resolvents = Resolvents::new(Arc::new(pattern(&rows(N, entry))));
-        resolvents.room = (2, usize::MAX);
+        (resolvents.isa, resolvents.room) = (isa, (2, usize::MAX));
         for poles in FITS.iter().map(|fit| &fit.poles).chain([&PADE]) {
             let fractions = Fractions {
                 shifts: Shifts { poles, time: 0.7 },

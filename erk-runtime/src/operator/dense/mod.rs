@@ -285,7 +285,13 @@ impl<T: Scalar> Engine for Dense<T> {
         tally: &mut Tally,
     ) {
         match tables {
-            Tables::Formed(matrices) => Self::formed(&mut self.m, matrices, out, &terms.map(flat)),
+            Tables::Formed(matrices) => {
+                let mut list = [flat(terms[0]); K];
+                for k in 1..K {
+                    list[k] = flat(terms[k]);
+                }
+                Self::formed(&mut self.m, matrices, out, &list);
+            }
             _ => self.apply(tables, out, &terms, tally),
         }
     }
