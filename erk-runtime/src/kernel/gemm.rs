@@ -37,6 +37,10 @@ impl Factor {
         Self { shape, panels: Buffer::new(shape.stride() * shape.rows()) }
     }
 
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
     /// Takes another shape, in the memory that it has if that is enough.
     pub fn reset(&mut self, shape: Shape) {
         self.shape = shape;

@@ -12,6 +12,8 @@ const FINEST: f64 = 1024.0;
 const SERIES_PRODUCTS: u32 = 3;
 /// The same for the powers that all series share.
 const POWER_PRODUCTS: u32 = 3;
+/// About the rungs that a short solve climbs for each that it uses.
+const CLIMBED: u32 = 3;
 
 /// A set of indices k of φ_k.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,13 +60,7 @@ pub(super) struct Chain {
 impl Chain {
     /// A series can serve nodes up to `reach`.
     pub fn new(functions: &[Function], reach: f64) -> Self {
-        let terms = functions.iter().flat_map(|function| &*function.terms);
-        let mut targets: Vec<_> = terms
-            .enumerate()
-            .map(|(term, phi)| Target { node: phi.node, k: phi.k, term })
-            .collect();
-        short::sort(&mut targets, |a, b| a.node.to_bits() < b.node.to_bits());
-
+        let targets = targets(functions);
         let build = |unit| Builder::build(&targets, reach, unit);
         let plain = build(None);
         if plain.links.iter().all(|link| link.node.abs() <= reach) {
@@ -74,6 +70,35 @@ impl Chain {
             Some(chain) if chain.products() < plain.products() => chain,
             _ => plain,
         }
+    }
+
+    /// The chain for many step sizes, whose starts each come from a ladder. It starts from every
+    /// node that is not the sum of two others, or from the nodes' common divisor alone.
+    pub fn for_ladder(functions: &[Function]) -> Self {
+        let targets = targets(functions);
+        let cost = |chain: &Self| chain.additions() + CLIMBED * chain.start_matrices();
+        let plain = Builder::build(&targets, f64::INFINITY, None);
+        match common_divisor(&targets).map(|unit| Builder::build(&targets, 1.5 * unit, Some(unit)))
+        {
+            Some(chain) if cost(&chain) < cost(&plain) => chain,
+            _ => plain,
+        }
+    }
+
+    /// The links that are no sums.
+    pub fn starts(&self) -> impl Iterator<Item = &Link> + Clone {
+        self.links.iter().filter(|link| link.sum.is_none())
+    }
+
+    /// The matrices of all orders up to the highest, at the starts.
+    pub fn start_matrices(&self) -> u32 {
+        self.starts().map(|link| link.orders.highest() as u32 + 1).sum()
+    }
+
+    /// The products of matrices that the sums take.
+    fn additions(&self) -> u32 {
+        let sums = self.links.iter().filter(|link| link.sum.is_some());
+        sums.map(|link| link.orders.0.count_ones()).sum()
     }
 
     /// About how many products of matrices it takes.
@@ -103,6 +128,14 @@ struct Target {
     node: f64,
     k: usize,
     term: usize,
+}
+
+fn targets(functions: &[Function]) -> Vec<Target> {
+    let terms = functions.iter().flat_map(|function| &*function.terms).enumerate();
+    let mut targets: Vec<_> =
+        terms.map(|(term, phi)| Target { node: phi.node, k: phi.k, term }).collect();
+    short::sort(&mut targets, |a, b| a.node.to_bits() < b.node.to_bits());
+    targets
 }
 
 /// The largest number of which all nodes are whole multiples, as 1/60 is for 1/5, 1/4 and 2/3.

@@ -18,12 +18,13 @@ mod value;
 use std::borrow::Cow;
 
 use self::balance::{EXTREME, Scaling};
-use self::chain::Chain;
+use self::chain::{Chain, Link};
 pub(crate) use self::complex_form::fold;
 pub(crate) use self::rungs::Rungs;
 use self::series::Series;
 pub(crate) use self::squaring::Squaring;
 use self::store::Store;
+use self::value::Value;
 use crate::error::Error;
 use crate::kernel::{Factor, Shape, Square};
 use crate::term::Function;
@@ -65,7 +66,7 @@ impl Powers {
         let (series, step) = (&self.series, h * self.scale);
         if step.abs() * largest > series.reach(highest) {
             let (series, left) = (Cow::Borrowed(series), Factor::new(series.shape()));
-            return follow_chain(series, left, functions, [h, step], &mut |index, function| {
+            return from_series(series, left, functions, [h, step], &mut |index, function| {
                 emit(index, function)
             });
         }
@@ -98,14 +99,14 @@ pub(crate) fn evaluate(
     let step = h * scaling.scale;
     let times = [least, largest].map(|node| node * step.abs());
     let series = Series::new(m, times, highest, epsilon / 4.0, &mut left);
-    follow_chain(Cow::Owned(series), left, functions, [h, step], &mut |index, function| {
+    from_series(Cow::Owned(series), left, functions, [h, step], &mut |index, function| {
         scaling.restore(function);
         emit(index, function);
     })
 }
 
 /// Emits the `functions` of hM = step·X. A borrowed series has all its powers.
-fn follow_chain(
+fn from_series(
     mut series: Cow<'_, Series>,
     mut left: Factor,
     functions: &[Function],
@@ -120,47 +121,22 @@ fn follow_chain(
     }
     // Below the normal numbers, a step is too short to be cut up.
     let reach = series.reach(highest).max(f64::MIN_POSITIVE) / step.abs();
-    let mut spare = Square::zeros(shape);
-
     let chain = Chain::new(functions, reach);
-    let starts = chain.links.iter().filter(|link| link.sum.is_none());
-    let longest = starts.clone().fold(0.0, |longest, link| link.node.abs().max(longest));
-    let mut starts = starts.count();
+    let longest = chain.starts().fold(0.0, |longest, link| link.node.abs().max(longest));
+    let mut starts = chain.starts().count();
     if let Cow::Owned(series) = &mut series {
         series.prepare(step * longest, highest, starts, &mut left);
     }
-
-    let mut store = Store::new(&chain, shape);
-    let mut pending = chain.schedule(functions).into_iter().peekable();
-    for (i, link) in chain.links.iter().enumerate() {
-        crate::interrupt::poll()?;
-        let mut value = store.blank(link.orders);
-        if let Some(sum) = link.sum {
-            value.add(link.orders, sum.map(|i| (chain.links[i].node, store.get(i))), &mut left);
-            store.release(&sum);
-        } else {
-            series.evaluate(step * link.node, link.orders, &mut value.phi, &mut left, &mut spare);
-            starts -= 1;
-            if let (0, Cow::Owned(series)) = (starts, &mut series) {
-                series.give_up_powers(&mut store.free);
-            }
+    let start = &mut |link: &Link, value: &mut Value, store: &mut Store| {
+        let Store { left, spare, free, .. } = store;
+        series.evaluate(step * link.node, link.orders, &mut value.phi, left, spare);
+        starts -= 1;
+        if let (0, Cow::Owned(series)) = (starts, &mut series) {
+            series.give_up_powers(free);
         }
-        if link.orders.contains(0) {
-            if value.has_overflowed() {
-                return Err(value::overflow(h));
-            }
-            value.settle();
-        }
-        store.put(i, value);
-
-        while let Some((_, index, links)) = pending.next_if(|&(ready, ..)| ready == i) {
-            let values = links.iter().map(|&link| store.get(link));
-            value::sum(functions[index].terms.iter().zip(values), &mut spare);
-            emit(index, &mut spare);
-            store.release(links);
-        }
-    }
-    Ok(())
+        Ok(())
+    };
+    Store::new(&chain, left).follow(&chain, (functions, h), start, emit)
 }
 
 /// About how many products `functions` take if hM has this norm, unless it is infinite.

@@ -1,19 +1,21 @@
 //! The functions at the sizes of an adaptive solve, each from those at the two sizes below it.
 //!
-//! On the golden ladder h = h/φ + h/φ², so a new size is one addition for each node, where scaling
-//! and squaring takes log₂ h‖M‖ of them. Every rung is reached the same way, from the series at the
+//! On the golden ladder h = h/φ + h/φ², so a new size is one addition for a node, where scaling and
+//! squaring takes log₂ h‖M‖ of them. Only the starts of a [`Chain`] climb; the other nodes are found
+//! from them at the sizes that are used. Every rung is reached the same way, from the series at the
 //! foot of the ladder, so its bits do not depend on which rungs happen to be kept.
 
 use std::sync::Arc;
 
 use super::balance::Scaling;
-use super::chain::Orders;
+use super::chain::{Chain, Link, Orders};
 use super::series::Series;
-use super::value::{self, Value, overflow};
+use super::store::Store;
+use super::value::{Value, overflow};
 use crate::error::Error;
 use crate::kernel::{Factor, Shape, Square};
 use crate::matrix_function::ladder::Ladder;
-use crate::term::{Function, Phi};
+use crate::term::Function;
 
 /// The most memory that the kept rungs take.
 const MAX_BYTES: usize = 256 << 20;
@@ -40,19 +42,8 @@ pub(crate) struct Rungs {
     series: Series,
     /// M over the matrix of `series`.
     scale: f64,
-    left: Factor,
-    spare: Square,
     /// The one used last is last.
     kept: Vec<(Key, Arc<Value>)>,
-}
-
-/// Each node of `functions` with its highest order.
-fn keys(functions: &[Function], h: f64) -> Vec<Key> {
-    let phis = functions.iter().flat_map(|function| &*function.terms);
-    let mut keys: Vec<_> = phis.map(|phi| Key { h, node: phi.node, top: phi.k }).collect();
-    crate::short::sort(&mut keys, |a, b| (a.node, b.top) < (b.node, a.top));
-    keys.dedup_by_key(|key| key.node);
-    keys
 }
 
 /// The matrices that fit in the memory.
@@ -63,7 +54,7 @@ fn room(shape: Shape) -> usize {
 impl Rungs {
     /// Whether they suit `functions` at the step `h`, for an M of this shape.
     pub fn suit(shape: Shape, functions: &[Function], h: f64) -> bool {
-        let matrices = || keys(functions, h).iter().map(|key| key.top + 1).sum::<usize>();
+        let matrices = || Chain::for_ladder(functions).start_matrices() as usize;
         shape.rows() >= LEAST_ROWS
             && Ladder::new(1).below(h.abs().log2()) == h.abs()
             && LEAST_RUNGS * matrices() <= room(shape)
@@ -75,7 +66,7 @@ impl Rungs {
         let mut left = Factor::new(shape);
         let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, &mut left);
         series.prepare(series.reach(1).min(f64::MAX), 1, 4, &mut left);
-        Self { series, scale, left, spare: Square::zeros(shape), kept: Vec::new() }
+        Self { series, scale, kept: Vec::new() }
     }
 
     /// Whether `h` is low enough on the ladder. An M whose graph is deep has no series to start from.
@@ -83,52 +74,56 @@ impl Rungs {
         h.abs() * self.scale < TOO_HIGH && self.series.reach(0) > 0.0
     }
 
-    /// Hands each of `functions` of hM to `emit`, in order.
+    /// Hands each of `functions` of hM to `emit` with its index, in no set order.
     pub fn evaluate(
         &mut self,
         functions: &[Function],
         h: f64,
-        emit: &mut dyn FnMut(&Square),
+        emit: &mut dyn FnMut(usize, &mut Square),
     ) -> Result<(), Error> {
-        let keys = keys(functions, h);
-        let values = keys.iter().map(|&key| self.value(key)).collect::<Result<Vec<_>, _>>()?;
-        let at = |phi: &Phi| &*values[keys.partition_point(|key| key.node < phi.node)];
-        for function in functions {
-            value::sum(function.terms.iter().map(|phi| (phi, at(phi))), &mut self.spare);
-            emit(&self.spare);
-        }
-        Ok(())
+        let chain = Chain::for_ladder(functions);
+        let store = Store::new(&chain, Factor::new(self.series.shape()));
+        let start = &mut |link: &Link, value: &mut Value, store: &mut Store| {
+            let rung = self.value(Key { h, node: link.node, top: link.orders.highest() }, store)?;
+            for (to, from) in value.phi.iter_mut().zip(&rung.phi) {
+                to.combine([(1.0, from)].into_iter());
+            }
+            value.ones.copy_from_slice(&rung.ones);
+            Ok(())
+        };
+        store.follow(&chain, (functions, h), start, emit)
     }
 
-    fn value(&mut self, key: Key) -> Result<Arc<Value>, Error> {
+    fn value(&mut self, key: Key, store: &mut Store) -> Result<Arc<Value>, Error> {
         let value = match self.kept.iter().position(|kept| kept.0 == key) {
             Some(index) => self.kept.remove(index).1,
-            None => Arc::new(self.climb(key)?),
+            None => Arc::new(self.climb(key, store)?),
         };
         self.kept.push((key, value.clone()));
-        while self.kept.iter().map(|kept| kept.0.top + 1).sum::<usize>() > room(self.spare.shape())
+        while self.kept.iter().map(|kept| kept.0.top + 1).sum::<usize>() > room(self.series.shape())
         {
             self.kept.remove(0);
         }
         Ok(value)
     }
 
-    fn climb(&mut self, key: Key) -> Result<Value, Error> {
+    fn climb(&mut self, key: Key, store: &mut Store) -> Result<Value, Error> {
         let (t, orders) = (key.node * key.h * self.scale, Orders::up_to(key.top));
         let mut parts = None;
         if t.abs() > self.series.reach(key.top) {
             let [long, short] = Ladder::new(1).parts(key.h.abs());
-            let mut part = |h: f64| Ok((h, self.value(Key { h: h.copysign(key.h), ..key })?));
+            let mut part =
+                |h: f64| Ok((h, self.value(Key { h: h.copysign(key.h), ..key }, store)?));
             parts = Some([part(long)?, part(short)?]);
         }
         crate::interrupt::poll()?;
-        let shape = self.spare.shape();
+        let shape = self.series.shape();
         let phi = (0..=key.top).map(|_| Square::zeros(shape)).collect();
         let mut value = Value { phi, ones: vec![true; shape.n] };
         match &parts {
-            Some([a, b]) => value.add(orders, [(a.0, &a.1), (b.0, &b.1)], &mut self.left),
+            Some([a, b]) => value.add(orders, [(a.0, &a.1), (b.0, &b.1)], &mut store.left),
             None => {
-                self.series.evaluate(t, orders, &mut value.phi, &mut self.left, &mut self.spare)
+                self.series.evaluate(t, orders, &mut value.phi, &mut store.left, &mut store.spare)
             }
         }
         if value.has_overflowed() {

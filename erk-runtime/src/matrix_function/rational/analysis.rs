@@ -26,7 +26,7 @@ impl Size {
         let filled = if self.filled < 1e5 { 0.5 } else { 1.4 } * self.filled;
         300.0
             + 3.0 * self.rows
-            + poles.count() as f64 * (1.4 * self.rows + 0.1 * self.unchanged + filled)
+            + poles.count() as f64 * (self.rows + 0.1 * self.unchanged + filled)
     }
 
     pub fn factorise(&self, poles: &Poles) -> f64 {
@@ -60,7 +60,9 @@ const LAST: usize = 3;
 impl Analysis {
     pub fn new(rows: usize, entries: usize) -> Self {
         let unchanged = entries.saturating_sub(rows) as f64;
-        let sizes = vec![Size { rows: rows as f64, unchanged, filled: 0.0, updates: 0.0 }];
+        // A matrix that is a quarter full nearly always fills the rest.
+        let filled = if entries / rows > (rows / 4).max(8) { (rows as f64).powi(2) } else { 0.0 };
+        let sizes = vec![Size { rows: rows as f64, unchanged, filled, updates: 0.0 }];
         Self { sizes, taken: 0, ordered: None, norm: 0.0, radius: 0.0, pattern: None }
     }
 

@@ -5,8 +5,10 @@ use num_traits::Zero;
 
 use super::matrix::Matrix;
 use crate::kernel::{Buffer, Flat, Isa, Packed, Shape, add_up};
+use crate::matrix_function::action::Product;
 use crate::matrix_function::expm;
-use crate::scalar::Real;
+use crate::matrix_function::rational::Rows;
+use crate::scalar::{Real, Scalar};
 
 /// The bytes up to which M stays in L1, so that interleaving vectors costs more than it saves.
 const SMALL_BYTES: usize = 32 << 10;
@@ -36,30 +38,81 @@ impl<R: Real> Folded<R> {
         &self.m
     }
 
+    /// out = M·v.
+    #[inline(never)]
+    fn product(&mut self, v: &[R], out: &mut [R]) {
+        self.input.fill(Zero::zero());
+        self.load(R::one(), v);
+        self.m.work.product(&self.m.packed, self.input.padded(), &mut self.output);
+        out.fill(R::zero());
+        self.unload(out);
+    }
+
+    /// Adds weight·(p + iq) to the input, for v = (p, q).
+    #[inline(never)]
+    fn load(&mut self, weight: R, v: &[R]) {
+        let n = self.input.len();
+        let input = self.input.padded_mut().as_chunks_mut().0.iter_mut();
+        for ([re, im], (&p, &q)) in input.zip(v[..n].iter().zip(&v[n..])) {
+            (*re, *im) = (*re + weight * p, *im + weight * q);
+        }
+    }
+
+    /// Adds (p, q) to `out`, for the output p + iq.
+    #[inline(never)]
+    fn unload(&self, out: &mut [R]) {
+        let (upper, lower) = out.split_at_mut(self.output.len());
+        for ((p, q), &[re, im]) in
+            upper.iter_mut().zip(lower).zip(self.output.padded().as_chunks().0)
+        {
+            (*p, *q) = (*p + re, *q + im);
+        }
+    }
+
     /// out = Σ weight·function·v, with one product for the adjacent terms of a function.
     #[inline(never)]
     pub fn apply(&mut self, tables: &Tables<R>, out: &mut [R], terms: &[Flat<'_, R>]) {
-        let n = self.input.len();
         out.fill(Zero::zero());
         for group in terms.chunk_by(|a, b| a.0 == b.0) {
-            let vectors = group.iter().map(|&(_, weight, v)| (weight, v));
             let Some(table) = tables.get(group[0].0) else {
                 add_up(out, 1.0, group);
                 continue;
             };
             self.input.fill(Zero::zero());
-            let input = self.input.padded_mut().as_chunks_mut().0;
-            for (weight, v) in vectors {
-                for ([re, im], (&p, &q)) in input.iter_mut().zip(v[..n].iter().zip(&v[n..])) {
-                    (*re, *im) = (*re + weight * p, *im + weight * q);
-                }
-            }
+            group.iter().for_each(|&(_, weight, v)| self.load(weight, v));
             self.m.work.product(table, self.input.padded(), &mut self.output);
-            let (upper, lower) = out.split_at_mut(n);
-            let output = self.output.padded().as_chunks().0;
-            for ((p, q), &[re, im]) in upper.iter_mut().zip(lower).zip(output) {
-                (*p, *q) = (*p + re, *q + im);
-            }
+            self.unload(out);
+        }
+    }
+}
+
+/// M, and its folded form if it has one.
+#[derive(Clone)]
+pub(super) struct Forms<T: Scalar> {
+    pub plain: Matrix<T>,
+    pub folded: Option<Box<Folded<T::Real>>>,
+}
+
+impl<T: Scalar> Product for Forms<T> {
+    type Scalar = T;
+
+    fn dimension(&self) -> usize {
+        self.plain.dimension()
+    }
+
+    fn is_dear(&self) -> bool {
+        true
+    }
+
+    fn rows(&self) -> Option<Rows> {
+        self.plain.rows()
+    }
+
+    #[inline(always)]
+    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
+        match &mut self.folded {
+            Some(folded) => folded.product(v.padded(), out.padded_mut()),
+            None => self.plain.work.product(&self.plain.packed, v.padded(), out),
         }
     }
 }

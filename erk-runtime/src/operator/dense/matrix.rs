@@ -8,8 +8,8 @@ use num_traits::Float;
 
 use crate::error::Error;
 use crate::kernel::norm::all_finite;
-use crate::kernel::{Buffer, Isa, Packed, Square, Work};
-use crate::matrix_function::action::{Product, Spectrum};
+use crate::kernel::{Isa, Packed, Square, Work};
+use crate::matrix_function::action::Spectrum;
 use crate::matrix_function::expm::{self, Powers, Rungs};
 use crate::matrix_function::rational::Rows;
 use crate::operator::check::check_entries;
@@ -41,6 +41,14 @@ impl<T: Scalar> Matrix<T> {
         Self { work: Work::new(&packed), packed: Arc::new(packed), powers: Arc::default() }
     }
 
+    pub(crate) fn dimension(&self) -> usize {
+        self.packed.shape().n
+    }
+
+    pub(super) fn rows(&self) -> Option<Rows> {
+        rows(&self.packed.unpack(), T::COMPLEX)
+    }
+
     pub(crate) fn spectrum(&self) -> Spectrum {
         spectrum(&self.packed.unpack(), T::EPS)
     }
@@ -53,19 +61,15 @@ impl<T: Scalar> Matrix<T> {
         h: f64,
         convert: impl Fn(&Square, f64) -> Table,
     ) -> Result<Vec<Table>, Error> {
-        let mut tables: Vec<_> = functions.iter().map(|_| None).collect();
-        self.form_each(functions, h, &mut |index, table, floor| {
-            tables[index] = Some(convert(table, floor));
-        })?;
-        Ok(tables.into_iter().map(|table| table.expect("every function is emitted")).collect())
+        in_order(functions.len(), &convert, &mut |emit| self.form_each(functions, h, emit))
     }
 
-    /// The same, handing each to `emit` with its index, in no set order.
+    /// The same, handing each to `emit` in no set order.
     pub(crate) fn form_each(
         &self,
         functions: &[Function],
         h: f64,
-        emit: &mut dyn FnMut(usize, &Square, f64),
+        emit: Emit<'_>,
     ) -> Result<(), Error> {
         let emit = &mut |index, table: &Square| emit(index, table, negligible::<T>(table));
         let m = || self.packed.unpack();
@@ -88,10 +92,27 @@ impl<T: Scalar> Matrix<T> {
         let Some(rungs) = rungs.filter(|rungs| rungs.reach(h)) else {
             return self.form(functions, h, Packed::new);
         };
-        let mut tables = Vec::with_capacity(functions.len());
-        rungs.evaluate(functions, h, &mut |f| tables.push(Packed::new(f, negligible::<T>(f))))?;
-        Ok(tables)
+        in_order(functions.len(), &Packed::new, &mut |emit| {
+            rungs.evaluate(functions, h, &mut |index, table| {
+                emit(index, table, negligible::<T>(table))
+            })
+        })
     }
+}
+
+/// Takes a function's index, its matrix, and the size below which to drop an entry.
+type Emit<'a> = &'a mut dyn FnMut(usize, &Square, f64);
+
+/// The `count` functions that `form` emits, converted and in order.
+#[inline(never)]
+fn in_order<Table>(
+    count: usize,
+    convert: &dyn Fn(&Square, f64) -> Table,
+    form: &mut dyn FnMut(Emit<'_>) -> Result<(), Error>,
+) -> Result<Vec<Table>, Error> {
+    let mut tables: Vec<_> = (0..count).map(|_| None).collect();
+    form(&mut |index, table, floor| tables[index] = Some(convert(table, floor)))?;
+    Ok(tables.into_iter().map(|table| table.expect("every function is emitted")).collect())
 }
 
 /// That of a matrix whose entries were rounded to within `epsilon`.
@@ -123,28 +144,10 @@ impl Clone for Kept {
 /// The size below which the products of a table's entry would be subnormal, and slow. It shrinks
 /// with the diagonal, so that a mode that is itself tiny keeps its digits.
 fn negligible<T: Scalar>(table: &Square) -> f64 {
-    let diagonal = (0..table.shape().n).map(|i| table.entry(i, i).l1_norm());
-    let least = diagonal.fold(1.0, |least, size| if size < least { size } else { least });
-    T::Real::min_positive_value().widen().re * (least / T::EPS).max(1.0)
-}
-
-impl<T: Scalar> Product for Matrix<T> {
-    type Scalar = T;
-
-    fn dimension(&self) -> usize {
-        self.packed.shape().n
+    #[inline(never)]
+    fn least(table: &Square) -> f64 {
+        let diagonal = (0..table.shape().n).map(|i| table.entry(i, i).l1_norm());
+        diagonal.fold(1.0, |least, size| if size < least { size } else { least })
     }
-
-    fn is_dear(&self) -> bool {
-        true
-    }
-
-    fn rows(&self) -> Option<Rows> {
-        rows(&self.packed.unpack(), T::COMPLEX)
-    }
-
-    #[inline(always)]
-    fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
-        self.work.product(&self.packed, v.padded(), out);
-    }
+    T::Real::min_positive_value().widen().re * (least(table) / T::EPS).max(1.0)
 }

@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::cast_slice;
 use nalgebra::DMatrix;
 
-use self::folded::Folded;
+use self::folded::{Folded, Forms};
 use self::matrix::Kept;
 pub(crate) use self::matrix::Matrix;
 use super::engine::{Engine, Operator, Sealed};
@@ -29,8 +29,8 @@ const LEAST_FOR_ACTION: usize = 48;
 
 // Rates measured on one core with AVX2. Only their ratios matter, and they are constants so that
 // the choice, and with it the result, is the same on every run.
-/// Floating-point operations a nanosecond, in products of matrices.
-const FLOPS: f64 = 36.0;
+/// Floating-point operations a nanosecond, in products of matrices that go to fresh memory.
+const FLOPS: f64 = 24.0;
 /// Formed functions also serve later solves, so the action must win by this factor.
 const MARGIN: f64 = 1.5;
 
@@ -52,8 +52,7 @@ impl<T: Scalar> Operator for DMatrix<T> {
 /// The engine of a `DMatrix`.
 #[derive(Clone)]
 pub struct Dense<T: Scalar> {
-    m: Matrix<T>,
-    folded: Option<Box<Folded<T::Real>>>,
+    m: Forms<T>,
     /// Found when it is first asked for, by whichever clone asks.
     spectrum: Arc<OnceLock<Spectrum>>,
     action: Option<Box<Action<T>>>,
@@ -81,8 +80,7 @@ impl<T: Scalar> Dense<T> {
         let reals = Some(cast_slice(entries)).filter(|_| !T::COMPLEX);
         let folded = reals.and_then(|reals| Folded::new(m.dimension(), reals, isa)).map(Box::new);
         Ok(Self {
-            m,
-            folded,
+            m: Forms { plain: m, folded },
             spectrum: Arc::default(),
             action: None,
             rungs: Kept::default(),
@@ -93,11 +91,11 @@ impl<T: Scalar> Dense<T> {
     }
 
     fn spectrum(&self) -> Spectrum {
-        *self.spectrum.get_or_init(|| self.m.spectrum())
+        *self.spectrum.get_or_init(|| self.m.plain.spectrum())
     }
 
     #[inline(never)]
-    fn action(&mut self) -> (&mut Action<T>, &mut Matrix<T>) {
+    fn action(&mut self) -> (&mut Action<T>, &mut Forms<T>) {
         let action = self.action.take().unwrap_or_else(|| {
             let mut action = Action::new(&self.m, self.spectrum());
             action.begin(self.how);
@@ -112,12 +110,12 @@ impl<T: Scalar> Dense<T> {
         if self.dimension() < LEAST_FOR_ACTION {
             return 0.0;
         }
-        let (shape, table_bytes) = match &self.folded {
+        let (shape, table_bytes) = match &self.m.folded {
             Some(folded) => (folded.matrix().packed.shape(), folded.matrix().packed.bytes()),
-            None => (self.m.packed.shape(), self.m.packed.bytes()),
+            None => (self.m.plain.packed.shape(), self.m.plain.packed.bytes()),
         };
         let by_matrix = 2.0 * (shape.rows() as f64).powi(2) * shape.n as f64 / FLOPS;
-        let by_vector = self.m.packed.bytes() as f64 / DENSE_BYTES;
+        let by_vector = self.m.plain.packed.bytes() as f64 / DENSE_BYTES;
         let spectrum = self.spectrum();
         let Some(products) = expm::products(functions, h.abs() * spectrum.rates().norm) else {
             return 0.0;
@@ -134,9 +132,9 @@ impl<T: Scalar> Dense<T> {
             return Ok(Tables::Unformed(Box::new(action.tabulate(m, functions, h)?)));
         }
         let rungs = &mut self.rungs;
-        Ok(match &self.folded {
+        Ok(match &self.m.folded {
             Some(folded) => Tables::Folded(folded.matrix().form_on(rungs, functions, h)?),
-            None => Tables::Formed(self.m.form_on(rungs, functions, h)?),
+            None => Tables::Formed(self.m.plain.form_on(rungs, functions, h)?),
         })
     }
 
@@ -145,7 +143,10 @@ impl<T: Scalar> Dense<T> {
             self.m.product(u, a);
             self.m.product(v, b);
         } else {
-            self.m.packed.product_pair([u.padded(), v.padded()], [a.padded_mut(), b.padded_mut()]);
+            self.m
+                .plain
+                .packed
+                .product_pair([u.padded(), v.padded()], [a.padded_mut(), b.padded_mut()]);
         }
     }
 
@@ -159,9 +160,9 @@ impl<T: Scalar> Dense<T> {
         let mut list = PerTerm::new();
         terms.iter().for_each(|&term| list.push(flat(term)));
         match tables {
-            Tables::Formed(matrices) => Self::formed(&mut self.m, matrices, out, &list),
+            Tables::Formed(matrices) => Self::formed(&mut self.m.plain, matrices, out, &list),
             Tables::Folded(matrices) => {
-                let folded = self.folded.as_mut().expect("only a folded M has folded tables");
+                let folded = self.m.folded.as_mut().expect("only a folded M has folded tables");
                 folded.apply(matrices, out.padded_mut(), &list);
             }
             Tables::Unformed(tables) => {
@@ -247,8 +248,8 @@ impl<T: Scalar> Engine for Dense<T> {
     fn product(&mut self, v: &Buffer<T>, out: &mut Buffer<T>) {
         precompiled!(
             T: Scalar,
-            Matrix::<T>::product,
-            fn(&mut Matrix<T>, &Buffer<T>, &mut Buffer<T>)
+            Forms::<T>::product,
+            fn(&mut Forms<T>, &Buffer<T>, &mut Buffer<T>)
         )(&mut self.m, v, out);
     }
 
@@ -290,7 +291,7 @@ impl<T: Scalar> Engine for Dense<T> {
                 for k in 1..K {
                     list[k] = flat(terms[k]);
                 }
-                Self::formed(&mut self.m, matrices, out, &list);
+                Self::formed(&mut self.m.plain, matrices, out, &list);
             }
             _ => self.apply(tables, out, &terms, tally),
         }

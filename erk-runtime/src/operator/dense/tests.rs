@@ -119,7 +119,7 @@ fn check_real_form<T: Scalar>(n: usize) {
         let m = m.map(|x| T::narrow(x.into()));
         for isa in Isa::all() {
             let engine = Dense::new(m.shape(), m.as_slice(), isa).unwrap();
-            assert_eq!(engine.folded.is_some(), folds);
+            assert_eq!(engine.m.folded.is_some(), folds);
             check(engine, &m, true);
         }
     }
@@ -163,8 +163,13 @@ fn a_bad_matrix_is_named() {
 #[test]
 fn tables_hold_tiny_modes_but_no_subnormal_numbers() {
     let exp = |m: DMatrix<f32>| {
-        let table =
-            m.into_engine().unwrap().m.form(&FUNCTIONS[..1], 1.0, Packed::<f32>::new).unwrap();
+        let table = m
+            .into_engine()
+            .unwrap()
+            .m
+            .plain
+            .form(&FUNCTIONS[..1], 1.0, Packed::<f32>::new)
+            .unwrap();
         table[0].unpack().columns().flatten().map(|&x| x as f32).collect::<Vec<_>>()
     };
     assert_eq!(exp(dmatrix![-2.0, 1.0; 1.0, -2.0] * 3e4), [0.0; 4]);
