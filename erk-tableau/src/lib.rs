@@ -12,6 +12,7 @@ mod open;
 pub mod plan;
 mod proof;
 mod read;
+mod sorted;
 mod tableau;
 mod write;
 

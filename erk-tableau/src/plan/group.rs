@@ -5,6 +5,7 @@
 
 use super::expr::Expr;
 use super::{Scaled, Weight};
+use crate::sorted::Arrange;
 use crate::{Coefficient, Number, Phi};
 
 /// function(z)·Σ weight·value.
@@ -20,7 +21,7 @@ pub(super) fn by_function(expr: &Expr) -> Vec<Group> {
         (function, members.collect())
     };
     let mut groups: Vec<Group> = basis(expr).into_iter().map(group).collect();
-    groups.sort_by_key(|(_, members)| members.last().map(|(_, value)| *value));
+    groups.arrange(|(_, members)| members.last().map(|(_, value)| *value));
     groups
 }
 

@@ -11,6 +11,7 @@
 use std::collections::BTreeMap;
 
 use crate::coefficient::inverse_factorial;
+use crate::sorted::Gather;
 use crate::{Coefficient, Number};
 
 /// The nonzero weight of each zᵐe^{cz}, by c and m.
@@ -25,7 +26,7 @@ pub struct Function {
 
 impl Function {
     pub fn z() -> Self {
-        Self::collected([((Number::zero(), 1), Number::one())].into())
+        Self::collected([((Number::zero(), 1), Number::one())].gather())
     }
 
     pub fn as_number(&self) -> Option<&Number> {
@@ -61,7 +62,7 @@ impl Function {
 
     pub fn negated(&self) -> Self {
         let rest = self.rest.iter().map(|(term, weight)| (term.clone(), -weight));
-        Self { linear: -&self.linear, rest: rest.collect() }
+        Self { linear: -&self.linear, rest: rest.gather() }
     }
 
     pub fn expanded(&self) -> Powers {

@@ -4,6 +4,7 @@ use super::key;
 use super::mask::Mask;
 use super::piece::{Piece, is_space};
 use super::{line, listing};
+use crate::sorted::Arrange;
 use crate::{Fault, Span};
 
 const DELIMITERS: [(&str, &str); 3] =
@@ -21,7 +22,7 @@ pub fn find(text: &str) -> Vec<Span> {
             tables.push(start..from);
         }
     }
-    tables.sort_by_key(|table| table.start);
+    tables.arrange(|table| table.start);
     tables
 }
 

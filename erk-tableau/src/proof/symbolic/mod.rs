@@ -17,6 +17,7 @@ use super::refusal;
 use super::rows::{self, Row};
 use super::trees::Forest;
 use crate::number::{Variable, too_large};
+use crate::sorted::{Arrange, Gather};
 use crate::tableau::Symbols;
 use crate::{Family, Fault, Number, Tableau};
 use conditions::Conditions;
@@ -94,12 +95,12 @@ fn within(
     let reciprocals: Vec<_> = symbols
         .divisors
         .iter()
-        .collect::<BTreeSet<_>>()
+        .gather::<BTreeSet<_>>()
         .into_iter()
         .map(|x| &Number::one() / x)
         .collect();
     let poles: BTreeSet<_> =
-        rows::numbers(&general).chain(&reciprocals).flat_map(Number::poles).collect();
+        rows::numbers(&general).chain(&reciprocals).flat_map(Number::poles).gather();
     let values: Vec<_> = symbols.values.iter().map(|value| value.value.clone()).collect();
     let mut excluded = Vec::new();
     for pole in poles {
@@ -109,7 +110,7 @@ fn within(
         }
         excluded.push(zeros);
     }
-    excluded.sort_by_key(|zeros| (zeros.len(), zeros.clone()));
+    excluded.arrange(|zeros| (zeros.len(), zeros.clone()));
 
     let mut instance = Tableau { symbols: None, ..general.clone() };
     each_number(&mut instance, &mut |x| x.at(&values)).ok_or(Exhausted)?;

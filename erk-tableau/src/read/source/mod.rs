@@ -22,6 +22,7 @@ use super::slashes::Slashes;
 use super::token::{self, Kind};
 use super::{limits, target};
 use crate::Fault;
+use crate::sorted::{Arrange, Gather};
 use assignment::Assignment;
 use brackets::Brackets;
 use methods::Method;
@@ -106,7 +107,7 @@ impl Code {
 fn used_names<'a>(body: &Body<'a>, assignments: &[Assignment<'a>]) -> Vec<(Piece<'a>, Piece<'a>)> {
     let end = body.entries.iter().map(|(_, text)| text.end()).max().unwrap_or(0);
     let places: BTreeMap<_, _> =
-        body.entries.iter().map(|&(place, text)| (text.start, place)).collect();
+        body.entries.iter().map(|&(place, text)| (text.start, place)).gather();
     let mut known = BTreeMap::new();
     for assignment in
         assignments.iter().filter(|a| a.index.is_empty() && !a.is_update && !a.is_field)
@@ -135,6 +136,6 @@ fn used_names<'a>(body: &Body<'a>, assignments: &[Assignment<'a>]) -> Vec<(Piece
             }
         }
     }
-    names.sort_by_key(|(name, _)| name.start);
+    names.arrange(|(name, _)| name.start);
     names
 }
