@@ -215,7 +215,7 @@ impl<const STEP: usize> Multiply<'_, STEP> {
 
         let mut tile = [[simd.splat_f64s(0.0); H]; W];
         let mut k = 0;
-        while k + (UNROLL - 1) * STEP < panel.len() {
+        while const { S::F64_LANES > 1 } && k + (UNROLL - 1) * STEP < panel.len() {
             advance::<S, H, W, UNROLL, STEP>(simd, &mut tile, panel, &columns, k);
             k += UNROLL * STEP;
         }
@@ -307,7 +307,7 @@ impl<const STEP: usize> WithSimd for Multiply<'_, STEP> {
                 let mut done = 0;
                 while done < columns {
                     // Sixes in pairs, and then fours.
-                    if columns - done >= 12 || done % 4 == 2 {
+                    if const { S::F64_LANES > 1 } && (columns - done >= 12 || done % 4 == 2) {
                         self.tiles::<S, 6>(simd, rows.clone(), done * stride, &inner);
                         done += 6;
                     } else {

@@ -12,7 +12,7 @@ use num_traits::One;
 use super::combine::{Flat, add_up};
 use super::panel::{self, Panel, SUMS};
 use super::{Buffer, Isa, Shape, Square, threads};
-use crate::scalar::{Element, Real, Scalar, real};
+use crate::scalar::{Real, Scalar, real};
 
 /// A matrix laid out for products with vectors of `T`.
 #[derive(Debug)]
@@ -37,27 +37,12 @@ impl<T: Scalar> Packed<T> {
         let count = registers.div_ceil(if T::COMPLEX { SUMS / 2 } else { SUMS });
         let (rows, height) = (registers * lanes, registers.div_ceil(count) * lanes);
         let mut panels = Buffer::new(rows * shape.n);
-        for (p, panel) in panels.chunks_mut(height * shape.n).enumerate() {
-            for (to, from) in panel.chunks_mut(panel.len() / shape.n).zip(matrix.columns()) {
-                for (to, &x) in to.iter_mut().zip(&from[p * height..]) {
-                    *to = real::<T>(if x.abs() < floor { 0.0 } else { x });
-                }
-            }
-        }
+        pack(matrix, floor, height, &mut panels);
         Self { shape, lanes, rows, height, panels }
     }
 
-    #[inline(never)]
     pub(crate) fn unpack(&self) -> Square {
-        let mut matrix = Square::zeros(self.shape);
-        for (p, panel) in self.panels.chunks(self.height * self.shape.n).enumerate() {
-            for (from, to) in panel.chunks(panel.len() / self.shape.n).zip(matrix.columns_mut()) {
-                for (x, to) in from.iter().zip(&mut to[p * self.height..]) {
-                    *to = x.widen().re;
-                }
-            }
-        }
-        matrix
+        unpack(self.shape, self.height, &self.panels)
     }
 
     pub(crate) fn shape(&self) -> Shape {
@@ -98,6 +83,31 @@ impl<T: Scalar> Packed<T> {
     fn cut(&self) -> Cut {
         Cut { isa: self.shape.isa, lanes: self.lanes }
     }
+}
+
+#[inline(never)]
+fn pack<R: Real>(matrix: &Square, floor: f64, height: usize, panels: &mut [R]) {
+    let n = matrix.shape().n;
+    for (p, panel) in panels.chunks_mut(height * n).enumerate() {
+        for (to, from) in panel.chunks_mut(panel.len() / n).zip(matrix.columns()) {
+            for (to, &x) in to.iter_mut().zip(&from[p * height..]) {
+                *to = real::<R>(if x.abs() < floor { 0.0 } else { x });
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn unpack<R: Real>(shape: Shape, height: usize, panels: &[R]) -> Square {
+    let mut matrix = Square::zeros(shape);
+    for (p, panel) in panels.chunks(height * shape.n).enumerate() {
+        for (from, to) in panel.chunks(panel.len() / shape.n).zip(matrix.columns_mut()) {
+            for (x, to) in from.iter().zip(&mut to[p * height..]) {
+                *to = x.widen().re;
+            }
+        }
+    }
+    matrix
 }
 
 /// Cuts a product into pieces whose sums fit in the registers of an instruction set.

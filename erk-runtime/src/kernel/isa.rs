@@ -45,7 +45,7 @@ impl Isa {
         }
     }
 
-    /// The same with at most 256 bits, for a kernel that cannot fill more.
+    /// The same with at most 256 bits, for a kernel that more would not repay compiling.
     #[inline(always)]
     pub fn run_narrow<K: WithSimd>(self, kernel: K) -> K::Output {
         match self {

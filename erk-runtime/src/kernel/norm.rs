@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use num_complex::Complex;
 
-use super::isa::vectorised;
+use super::isa::Isa;
 use super::split;
 use crate::precompiled::precompiled;
 use crate::scalar::{Real, Scalar};
@@ -33,7 +33,7 @@ const fn power_of_two(exponent: i64) -> f64 {
 macro_rules! reduce {
     ($v:expr, $streams:expr, $merge:expr, |$range:ident| $body:expr) => {{
         let piece = move |$range: Range<usize>| {
-            vectorised(
+            Isa::best().run_narrow(
                 #[inline(always)]
                 move || $body,
             )

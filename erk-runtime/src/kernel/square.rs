@@ -47,6 +47,7 @@ pub(crate) struct Square {
 }
 
 impl Square {
+    #[inline(never)]
     pub fn zeros(shape: Shape) -> Self {
         let columns = shape.n.next_multiple_of(Shape::COLUMNS);
         Self { shape, reals: Buffer::new(shape.stride() * columns) }
@@ -59,6 +60,7 @@ impl Square {
     }
 
     /// The matrix with these n² entries by columns. It is real if they all are.
+    #[inline(never)]
     pub fn from_columns<T: Scalar>(n: usize, entries: &[T], isa: Isa) -> Self {
         let complex = entries.iter().any(|entry| entry.widen().im != 0.0);
         let mut matrix = Self::zeros(Shape { n, parts: 1 + usize::from(complex), isa });
@@ -121,6 +123,7 @@ impl Square {
 
     /// For a complex matrix that is all real (0) or all imaginary (1), the part that it has. The
     /// powers of i·H for a real H are such, as in Schrödinger's equation.
+    #[inline(never)]
     pub fn sole_part(&self) -> Option<usize> {
         if self.shape.parts == 1 {
             return None;

@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::isa::vectorised;
+use super::isa::Isa;
 use super::split::{self, TILE};
 use crate::precompiled::precompiled;
 use crate::scalar::{Scalar, real};
@@ -89,7 +89,7 @@ impl<T: Scalar> Update<'_, T> {
 
     fn pass(&self, product: &[T], v: &[T], out: &mut [T]) {
         split::for_each(out, 3 + self.sum.weights.len(), &|start, out| {
-            vectorised(
+            Isa::best().run_narrow(
                 #[inline(always)]
                 || {
                     let (tiles, rest) = out.as_chunks_mut::<TILE>();

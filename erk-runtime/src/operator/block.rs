@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind};
 use crate::kernel::{Arrangement, Blocks, Buffer, Isa, Square, threads};
 use crate::matrix_function::{Rates, Tally, expm};
 use crate::precompiled::precompiled;
-use crate::scalar::Scalar;
+use crate::scalar::{Real, Scalar};
 use crate::term::{Function, Term};
 use crate::whole::Whole;
 
@@ -128,14 +128,9 @@ impl<T: Scalar> Matrix<T> {
         let entry =
             |b: usize, e: usize| m.entries[(e % rows * rows + e / rows) * count + b] + T::zero();
         let all: Vec<T> = (0..count * size).map(|at| entry(at / size, at % size)).collect();
-        let (mut known, mut distinct) = (HashMap::new(), Vec::new());
-        let kind = |block| {
-            *known.entry(cast_slice::<T, u8>(block)).or_insert_with(|| {
-                distinct.extend_from_slice(block);
-                distinct.len() / size - 1
-            })
-        };
-        let kinds = all.chunks(size).map(kind).collect();
+        let (kinds, distinct) =
+            sort_out::<T::Real>(cast_slice(&all), size_of_val(&all[..size]) / size_of::<T::Real>());
+        let distinct: Vec<T> = cast_slice(&distinct).to_vec();
         let rates = distinct
             .chunks(size)
             .map(|block| rates(rows, block.iter().map(|x| x.widen()).collect()));
@@ -180,6 +175,19 @@ impl<T: Scalar> Matrix<T> {
         };
         failure.into_inner().map_or_else(|| Ok((0..functions.len()).map(table).collect()), Err)
     }
+}
+
+/// Which of the distinct blocks each one is, and those blocks. A block has `size` numbers.
+#[inline(never)]
+fn sort_out<R: Real>(all: &[R], size: usize) -> (Vec<usize>, Vec<R>) {
+    let (mut known, mut distinct) = (HashMap::new(), Vec::new());
+    let kind = |block| {
+        *known.entry(cast_slice::<R, u8>(block)).or_insert_with(|| {
+            distinct.extend_from_slice(block);
+            distinct.len() / size - 1
+        })
+    };
+    (all.chunks(size).map(kind).collect(), distinct)
 }
 
 /// Bounds for a block given by columns. It is balanced first, or those of a wave's [[0, 1], [−ω², 0]]

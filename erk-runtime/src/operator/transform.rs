@@ -218,6 +218,10 @@ fn check_round_trip<T: Scalar>(
         let factor = whole.inner(&v, out);
         accumulate(out, 1.0, &[T::narrow(-factor)], &[&v]);
         let rest = whole.euclidean(out);
+        judge(factor, rest, [allowed, epsilon])
+    }
+    #[inline(never)]
+    fn judge(factor: Complex<f64>, rest: f64, [allowed, epsilon]: [f64; 2]) -> Result<(), Error> {
         let change = (factor - 1.0).norm().hypot(rest);
         let effect = if change <= allowed {
             return Ok(());

@@ -40,6 +40,7 @@ impl Expansion {
     }
 
     /// c_{tj}, summed over the terms that share the vector of `source`.
+    #[inline(never)]
     fn coefficient(&self, stage: &Sketch, source: Source, j: usize) -> Complex<f64> {
         let term = |(function, weight)| Some(self.of(function).0.get(j)? * weight);
         stage.terms_of(source).filter_map(term).sum()
@@ -47,6 +48,7 @@ impl Expansion {
 
     /// The terms that are cut off, as a multiple of the last one kept that is exact at the slow end.
     /// They all have one sign there, so without it each step would drain a smooth state a little.
+    #[inline(never)]
     fn tail(&self, stage: &Sketch, source: Source) -> Complex<f64> {
         let tail = |(function, weight): (usize, f64)| {
             let rest = self.of(function).0.iter().skip(source.terms).rev();
@@ -57,6 +59,7 @@ impl Expansion {
 
     /// Cuts each source's series where the rest is within its share of `allowed`, and bounds the
     /// total error.
+    #[inline(never)]
     fn truncate(&self, stage: &mut Sketch, allowed: &dyn Fn(&Sketch, Source) -> f64) -> f64 {
         let mut error = 0.0;
         for index in 0..stage.sources.len() {
@@ -80,12 +83,14 @@ impl Expansion {
     }
 
     /// A bound on the norm of a source's terms, if no function were larger than `cap`.
+    #[inline(never)]
     fn bound_of(&self, stage: &Sketch, source: Source, cap: f64) -> f64 {
         let term = |(function, weight): (usize, f64)| weight.abs() * self.of(function).1.min(cap);
         source.size * stage.terms_of(source).map(term).sum::<f64>()
     }
 
     /// The same for the whole stage.
+    #[inline(never)]
     fn bound(&self, stage: &Sketch, cap: f64) -> f64 {
         stage.sources.iter().map(|&source| self.bound_of(stage, source, cap)).sum()
     }

@@ -5,7 +5,10 @@
 
 use super::series::MAX_DEGREE;
 use super::spectrum::{Axis, Spectrum};
+use super::tables::distinct_nodes;
+use crate::matrix_function::rational::Rational;
 use crate::scalar::Scalar;
+use crate::term::Function;
 
 /// Bytes of a dense matrix a nanosecond, in products with a vector.
 pub(crate) const DENSE_BYTES: f64 = 60.0;
@@ -46,7 +49,26 @@ impl Cost {
         }
     }
 
-    /// The time that they take.
+    /// The time of a step of size `h`, with `rational` approximations where they are sure to hold.
+    pub fn time_per_step(
+        &self,
+        rational: Option<&Rational>,
+        functions: &[Function],
+        h: f64,
+        tolerance: f64,
+    ) -> f64 {
+        let time = |node: f64| {
+            let at_node = functions.iter().filter(|f| f.terms.iter().any(|phi| phi.node == node));
+            let stages = at_node.map(|f| f.uses).max().unwrap_or(0);
+            let reach = (node * h * self.norm).abs();
+            let polynomial = self.time(reach, tolerance);
+            let rational = rational.and_then(|rational| rational.sure_time(node * h, reach));
+            stages as f64 * rational.map_or(polynomial, |rational| rational.min(polynomial))
+        };
+        distinct_nodes(functions).into_iter().map(time).sum()
+    }
+
+    /// The time that the products of a stage take.
     pub fn time(&self, reach: f64, tolerance: f64) -> f64 {
         let products = self.products(reach, tolerance);
         match self.axis {

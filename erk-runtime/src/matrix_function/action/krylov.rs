@@ -68,7 +68,7 @@ impl<T: Scalar> Krylov<T> {
             arnoldi.start(state, 1.0 - remaining, length);
             let window = if orthogonal { MAX_BASIS } else { 2 };
             let hopeful = remaining < 1.5 * last;
-            let point = self.substep(m, &mut arnoldi, window, remaining, hopeful, allowed)?;
+            let point = self.substep(m, &mut arnoldi, window, remaining, hopeful, &allowed)?;
             let y = &point.y[..self.projection.columns()];
             arnoldi.lift(y, length, state);
 
@@ -98,7 +98,7 @@ impl<T: Scalar> Krylov<T> {
         window: usize,
         end: f64,
         hopeful: bool,
-        allowed: impl Fn(f64, f64) -> f64,
+        allowed: &dyn Fn(f64, f64) -> f64,
     ) -> Result<Point<T>, Error> {
         self.projection.clear();
         let mut next_look = if hopeful { 1 } else { MAX_BASIS };
@@ -108,7 +108,7 @@ impl<T: Scalar> Krylov<T> {
             let columns = self.projection.columns();
             let complete = columns == arnoldi.capacity() || self.projection.is_invariant();
             if complete || columns == next_look {
-                let point = self.projection.reach(end, complete, &allowed);
+                let point = self.projection.reach(end, complete, allowed);
                 if complete || point.s == end {
                     return Ok(point);
                 }

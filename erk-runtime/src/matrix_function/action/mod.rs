@@ -40,7 +40,6 @@ pub(crate) use self::spectrum::{Axis, Interval};
 use self::stage::{Combination, Stage};
 use self::survey::Survey;
 pub use self::tables::Tables;
-use self::tables::distinct_nodes;
 use crate::error::{Error, ErrorKind};
 use crate::kernel::Buffer;
 use crate::matrix_function::vectors::reserve;
@@ -115,17 +114,9 @@ impl<T: Scalar> Action<T> {
 
     /// The nanoseconds that a step of size `h` takes, at the present tolerance.
     pub(crate) fn time_per_step(&self, functions: &[Function], h: f64) -> f64 {
-        let time = |node: f64| {
-            let at_node = functions.iter().filter(|f| f.terms.iter().any(|phi| phi.node == node));
-            let stages = at_node.map(|f| f.uses).max().unwrap_or(0);
-            let reach = (node * h * self.cost.norm).abs();
-            let polynomial = self.cost.time(reach, self.tolerance);
-            let factored = self.factored.as_ref().filter(|_| self.how != MatrixFunctions::Action);
-            let rational =
-                factored.and_then(|factored| factored.rational.sure_time(node * h, reach));
-            stages as f64 * rational.map_or(polynomial, |rational| rational.min(polynomial))
-        };
-        distinct_nodes(functions).into_iter().map(time).sum()
+        let factored = self.factored.as_ref().filter(|_| self.how != MatrixFunctions::Action);
+        let rational = factored.map(|factored| &factored.rational);
+        self.cost.time_per_step(rational, functions, h, self.tolerance)
     }
 
     /// Makes `functions` ready for the step `h`.
@@ -191,6 +182,7 @@ impl<T: Scalar> Action<T> {
     }
 
     /// The Chebyshev series of `tables`, if there are any.
+    #[inline(never)]
     fn expansion<'t>(
         &mut self,
         matrix: &mut AnyProduct<'_, T>,

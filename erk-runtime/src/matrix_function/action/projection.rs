@@ -94,7 +94,7 @@ impl<T: Scalar> Projection<T> {
         &mut self,
         end: f64,
         thorough: bool,
-        allowed: impl Fn(f64, f64) -> f64,
+        allowed: &dyn Fn(f64, f64) -> f64,
     ) -> Point<T> {
         let holds = |&Point { s, size, error, .. }: &Point<T>| {
             size.is_finite() && error <= allowed(s, size)

@@ -18,6 +18,7 @@ pub(super) const MAX_DEGREE: usize = 1 << 17;
 
 /// The degree at which the series of e^{u·radius·x} is within `tolerance` of it, relative to its
 /// largest value. A φ function is a mean of such exponentials, and needs no more.
+#[inline(never)]
 pub(super) fn degree(axis: Axis, radius: f64, tolerance: f64) -> Option<usize> {
     // The logarithms of Chernoff's bound on e^{−r}·I_m(r), and of Kapteyn's on J_m(r).
     let tail = |m: f64| match axis {
@@ -58,6 +59,7 @@ pub(super) struct Expansion {
 
 impl Expansion {
     /// `None` if the degree is too high, or a number is out of range.
+    #[inline(never)]
     pub(super) fn new<T: Scalar>(
         functions: &[Function],
         h: f64,
@@ -88,6 +90,7 @@ impl Expansion {
     }
 
     /// Interpolates at the extrema cos(πi/N) of T_N, by a Fourier transform.
+    #[inline(never)]
     fn expand(&self, function: &Function, h: f64, tolerance: f64) -> Option<Series> {
         let Self { axis, gain, shift, .. } = *self;
         let reach = Interval::hull(function.terms.iter().map(|phi| phi.node * h)).reach();

@@ -5,6 +5,8 @@
 //! lie inside the spectrum. Its vectors p_k(M)v have length 1, so an eigenvalue λ whose eigenvector
 //! has the share γ of v obeys |p_k(λ)| ≤ 1/γ, which bounds λ from outside.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use super::product::{AnyProduct, Counted, product_not_finite};
 use super::series::{self, MAX_DEGREE};
 use super::spectrum::{Axis, Bracket, Interval, Spectrum};
@@ -72,44 +74,17 @@ impl<T: Scalar> Survey<T> {
         pool: &mut Vec<Buffer<T>>,
         times: Interval,
     ) -> Result<Option<(Axis, Interval)>, Error> {
-        let Spectrum { axis: Some(axis), hinted, claim, .. } = self.spectrum else {
+        let Some(axis) = self.spectrum.axis else {
             return Ok(None);
         };
-        let time = times.reach();
         for rung in 0.. {
             if rung == self.brackets.len() {
                 self.refine(m, axis, &mut reserve(pool, 1, m.matrix.dimension())[0])?;
             }
-            let (steps, Bracket { inner, outer }) = self.brackets[rung];
-            if inner == Interval::EMPTY {
-                continue;
-            }
-            let rounding = 16.0 * T::EPS * inner.reach();
-            let degree = series::degree(axis, time * inner.width() / 2.0, T::EPS);
-            let Some(degree) = degree.filter(|_| time * rounding < SHARP) else { break };
-            let outer = match claim {
-                Some(claim) => outer.intersection(checked(claim, inner, rounding)?),
-                None => outer,
-            };
-            let loose = (SLACK * inner.width()).max(0.01 / time).max(rounding);
-            let allowed = |grows: bool| match axis {
-                Axis::Real if grows => loose.min(SHARP / time),
-                _ => loose,
-            };
-            // To stand for a series, a claim must survive a polynomial of a higher degree.
-            let least_steps = match claim {
-                Some(_) => 2 * degree,
-                None if hinted => degree / 2,
-                None => 0,
-            };
-            let exhausted = steps > 0 && self.tridiagonal[steps - 1].1 == 0.0;
-            let settled = inner.low - outer.low <= allowed(times.low < 0.0)
-                && outer.high - inner.high <= allowed(times.high > 0.0);
-            if exhausted || (settled && steps >= least_steps) {
-                return Ok(Some((axis, outer.with(inner.low).with(inner.high))));
-            }
-            if steps > 2 * MAX_DEGREE {
-                break;
+            let (steps, bracket) = self.brackets[rung];
+            let seen = (&self.tridiagonal[..steps], bracket);
+            if let Break(interval) = judge(&self.spectrum, axis, seen, times, T::EPS)? {
+                return Ok(interval.map(|interval| (axis, interval)));
             }
         }
         Ok(None)
@@ -162,7 +137,49 @@ impl<T: Scalar> Survey<T> {
     }
 }
 
+/// The interval for `times`, or that there is none, unless the search must go on from these steps.
+#[inline(never)]
+fn judge(
+    spectrum: &Spectrum,
+    axis: Axis,
+    (tridiagonal, Bracket { inner, outer }): (&[(f64, f64)], Bracket),
+    times: Interval,
+    epsilon: f64,
+) -> Result<ControlFlow<Option<Interval>>, Error> {
+    let (Spectrum { hinted, claim, .. }, steps, time) =
+        (*spectrum, tridiagonal.len(), times.reach());
+    if inner == Interval::EMPTY {
+        return Ok(Continue(()));
+    }
+    let rounding = 16.0 * epsilon * inner.reach();
+    let degree = series::degree(axis, time * inner.width() / 2.0, epsilon);
+    let Some(degree) = degree.filter(|_| time * rounding < SHARP) else { return Ok(Break(None)) };
+    let outer = match claim {
+        Some(claim) => outer.intersection(checked(claim, inner, rounding)?),
+        None => outer,
+    };
+    let loose = (SLACK * inner.width()).max(0.01 / time).max(rounding);
+    let allowed = |grows: bool| match axis {
+        Axis::Real if grows => loose.min(SHARP / time),
+        _ => loose,
+    };
+    // To stand for a series, a claim must survive a polynomial of a higher degree.
+    let least_steps = match claim {
+        Some(_) => 2 * degree,
+        None if hinted => degree / 2,
+        None => 0,
+    };
+    let exhausted = tridiagonal.last().is_some_and(|step| step.1 == 0.0);
+    let settled = inner.low - outer.low <= allowed(times.low < 0.0)
+        && outer.high - inner.high <= allowed(times.high > 0.0);
+    if exhausted || (settled && steps >= least_steps) {
+        return Ok(Break(Some(outer.with(inner.low).with(inner.high))));
+    }
+    Ok(if steps > 2 * MAX_DEGREE { Break(None) } else { Continue(()) })
+}
+
 /// The least t beyond all Ritz values of sign·M at which some |p_k| reaches `growth`.
+#[inline(never)]
 fn end(tridiagonal: &[(f64, f64)], sign: f64, growth: f64) -> f64 {
     let beyond = |t: f64| {
         let (mut coupling, mut p, mut reached) = (0.0, 1.0, false);

@@ -24,9 +24,7 @@ impl Size {
     pub fn solve(&self, poles: &Poles) -> f64 {
         // Large factors come from memory, not from the cache.
         let filled = if self.filled < 1e5 { 0.5 } else { 1.4 } * self.filled;
-        300.0
-            + 3.0 * self.rows
-            + poles.count() as f64 * (self.rows + 0.1 * self.unchanged + filled)
+        300.0 + 3.0 * self.rows + poles.count() as f64 * (self.rows + 0.1 * self.unchanged + filled)
     }
 
     pub fn factorise(&self, poles: &Poles) -> f64 {
