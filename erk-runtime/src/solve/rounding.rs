@@ -70,14 +70,19 @@ impl<T: Scalar> Rounding<T> {
         [carried, sum]: [&mut Buffer<T>; 2],
     ) -> Option<f64> {
         let tables = state.sizes.tables(system, h, 0)?;
-        system.apply(tables, carried, (self.exponential.index, self.exponential.weight, &self.sum));
+        // Noise decays far more than the state, and an action would toil for the digits of what is
+        // left. So the sum travels with as much of the state, whose image is known.
+        let largest = |v: &Buffer<T>| gauge.whole.max_part(v);
+        let share = (largest(&self.sum) / largest(&state.y)).min(1e-3);
+        combine(carried, &[(1.0, &self.sum), (share, &state.y)]);
+        system.apply(tables, sum, (self.exponential.index, self.exponential.weight, carried));
+        combine(carried, &[(1.0, &*sum), (-share, &self.linear)]);
         for ((error, &y), &linear) in carried.iter_mut().zip(&*state.y_before).zip(&*self.linear) {
             // `min` drops the NaN of 0/0.
             *error = error.times(real::<T>((modulus(y) / modulus(linear)).min(1.0)));
         }
         combine(sum, &[(1.0, &*carried), (1.0, &self.step)]);
         let size = gauge.size(sum, [&state.y, &state.y_before]);
-        let largest = |v: &Buffer<T>| gauge.whole.max_part(v);
         if size > LIMIT && (wanted || largest(sum) > LIMIT * gauge.rtol * largest(&state.y)) {
             return Some(size);
         }
