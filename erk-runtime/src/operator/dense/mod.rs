@@ -18,7 +18,7 @@ use super::engine::{Engine, Operator, Sealed};
 use crate::error::Error;
 use crate::kernel::{Buffer, Flat, Isa, Packed, flat};
 use crate::matrix_function::action::{self, Action, DENSE_BYTES, Product, Spectrum};
-use crate::matrix_function::expm;
+use crate::matrix_function::expm::{self, Rungs};
 use crate::matrix_function::{MatrixFunctions, Rates, Tally};
 use crate::precompiled::precompiled;
 use crate::scalar::Scalar;
@@ -29,8 +29,10 @@ const LEAST_FOR_ACTION: usize = 48;
 
 // Rates measured on one core with AVX2. Only their ratios matter, and they are constants so that
 // the choice, and with it the result, is the same on every run.
-/// Floating-point operations a nanosecond, in products of matrices that go to fresh memory.
-const FLOPS: f64 = 24.0;
+/// Floating-point operations a nanosecond, in products of matrices.
+const FLOPS: f64 = 36.0;
+/// Climbing to a rung takes this many times the products of squaring: about 1/log₂ φ.
+const CLIMB: f64 = 1.5;
 /// Formed functions also serve later solves, so the action must win by this factor.
 const MARGIN: f64 = 1.5;
 
@@ -123,7 +125,8 @@ impl<T: Scalar> Dense<T> {
         let unformed = self.action().0.time_per_step(functions, h);
         let uses: f64 = functions.iter().map(|function| function.uses as f64).sum();
         let formed = uses * (table_bytes as f64 / DENSE_BYTES);
-        f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
+        let climb = if Rungs::suit(shape, functions, h) { CLIMB } else { 1.0 };
+        climb * f64::from(products) * by_matrix / (MARGIN * unformed - formed).max(by_vector)
     }
 
     fn tables(&mut self, functions: &[Function], h: f64, form: bool) -> Result<Tables<T>, Error> {
