@@ -26,9 +26,10 @@ pub(super) struct Factored {
 type Work<'a> = &'a mut dyn FnMut(&mut [f64], &[&[f64]]) -> Result<bool, Error>;
 
 /// Calls `work` with `out` and `vectors` as `f64`, by way of copies in `room` if need be.
-fn widened<'v, R: Real>(
+fn widened<R: Real>(
     room: &mut Vec<Vec<f64>>,
-    (out, vectors): (&mut [R], &mut dyn Iterator<Item = &'v [R]>),
+    out: &mut [R],
+    vectors: &mut dyn Iterator<Item = &[R]>,
     work: Work<'_>,
 ) -> Result<bool, Error> {
     if const { size_of::<R>() == size_of::<f64>() } {
@@ -71,7 +72,7 @@ impl Factored {
         let add = &mut |out: &mut [f64], vectors: &[&[f64]]| {
             add(rational, (tables, sketch), operands, vectors, out)
         };
-        if widened::<T::Real>(wide, (cast_slice_mut(out), vectors), add)? {
+        if widened::<T::Real>(wide, cast_slice_mut(out), vectors, add)? {
             return Ok(true);
         }
         if !may_march(rational, tables, operands, sketch.tolerance) {
@@ -81,7 +82,7 @@ impl Factored {
         stage.chain((tables, &Whole::default()), work, out, &mut |combination| {
             let Combination { time, state, forcing, tolerance, rest, .. } = combination;
             let forcing = &mut forcing.iter().map(|v| cast_slice(v));
-            widened::<T::Real>(wide, (cast_slice_mut(state), forcing), &mut |state, forcing| {
+            widened::<T::Real>(wide, cast_slice_mut(state), forcing, &mut |state, forcing| {
                 rational.march(Flow { time, state, forcing, tolerance, rest })
             })
         })

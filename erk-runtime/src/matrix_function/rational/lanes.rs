@@ -160,8 +160,8 @@ impl<S: Simd, const N: usize> Registers<S, N> {
     #[inline(always)]
     pub fn real_sum(self, a: &Lanes<S, N>) -> f64 {
         let mut sum = a[0][0];
-        for l in 1..N {
-            sum = self.0.add_f64s(sum, a[0][l]);
+        for &part in &a[0][1..] {
+            sum = self.0.add_f64s(sum, part);
         }
         self.0.reduce_sum_f64s(sum)
     }
