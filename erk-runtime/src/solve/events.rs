@@ -9,6 +9,7 @@ use std::mem::discriminant;
 use std::ops::ControlFlow;
 
 use super::driver::Driver;
+use super::flight::Flight;
 use super::zeros::{Crossing, Point, SAFETY, Search};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Scalar, real};
@@ -38,17 +39,6 @@ pub(super) struct Detector<'a, T> {
     pub action: Action<'a, T>,
     track: Track,
     flight: Flight,
-}
-
-/// What g does between the zeros at which it changes the state.
-#[derive(Clone, Copy, Default)]
-struct Flight {
-    /// The last such zero, the time from the one before, and the largest |g| between the two.
-    last: Option<(f64, f64, f64)>,
-    /// The largest g and −g since then.
-    peaks: [f64; 2],
-    /// Whether g comes to its next zero from below.
-    rises: bool,
 }
 
 /// What is known of g since the solve last started.
@@ -326,21 +316,12 @@ impl<'a, T: Scalar> Events<'a, T> {
     /// solution would then pass through it unseen.
     pub fn note_reset(&mut self, index: usize, time: f64) -> Result<f64, Error> {
         let Detector { flight, track, .. } = &mut self.detectors[index];
-        let (last, peak) = (flight.last, flight.peaks[usize::from(flight.rises)]);
-        let (before, gap_before, peak_before) = last.unwrap_or((f64::INFINITY, f64::INFINITY, 0.0));
-        let gap = (time - before).abs();
-        *flight = Flight { last: Some((time, gap, peak)), ..Flight::default() };
-        // The next flight, if they shrink by a steady factor.
-        let next = |now: f64, before: f64| now * (now / before).min(1.0);
-        let crowded = next(gap, gap_before) <= 8.0 * window::<T>(time, self.steps.0);
-        let flat = gap < gap_before && next(peak, peak_before) <= 16.0 * track.noise;
-        if gap_before.is_finite() && (crowded || flat) {
+        flight.land(time, window::<T>(time, self.steps.0), track.noise).map_err(|gap| {
             let message = format!(
                 "the zeros of event {index} accumulate near t = {time:?}, the last two {gap:.1e} \
                  apart; let its reset return `ControlFlow::Break(())` once they are small enough"
             );
-            return Err(Error::new(ErrorKind::EventsAccumulate, message));
-        }
-        Ok(gap)
+            Error::new(ErrorKind::EventsAccumulate, message)
+        })
     }
 }

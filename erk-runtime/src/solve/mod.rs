@@ -12,6 +12,7 @@ mod estimate;
 mod events;
 mod first_step;
 mod fixed;
+mod flight;
 mod gauge;
 mod hidden;
 mod interpolant;
