@@ -8,9 +8,6 @@ use pulp::{Simd, WithSimd};
 use crate::kernel::Isa;
 use crate::scalar::{Element, Real};
 
-/// The most complex numbers in any register.
-pub(super) const WIDEST: usize = 8;
-
 /// Neighbouring complex numbers, with the instruction set that works on them.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes<R: Real, S: Simd>(<R::Complex as Element>::Lanes<S>, S);
@@ -29,19 +26,6 @@ impl<R: Real, S: Simd> Lanes<R, S> {
     #[inline(always)]
     pub fn store(self, to: &mut [Complex<R>], at: usize) {
         cast_slice_mut(&mut to[at..at + Self::WIDTH]).copy_from_slice(bytes_of(&self.0));
-    }
-
-    /// Entry `at` of the first few `rows`.
-    #[inline(always)]
-    pub fn gather(simd: S, rows: &[&[Complex<R>]; WIDEST], at: usize) -> Self {
-        Self::from_fn(simd, |i| rows[i][at])
-    }
-
-    #[inline(always)]
-    pub fn scatter(self, rows: &mut [&mut [Complex<R>]; WIDEST], at: usize) {
-        for (i, row) in rows[..Self::WIDTH].iter_mut().enumerate() {
-            row[at] = self.get(i);
-        }
     }
 
     #[inline(always)]

@@ -71,7 +71,7 @@ struct Recipe<R> {
     /// For each of those outputs, the field that it alone makes, if it is in no other.
     owners: Vec<Option<usize>>,
     /// See [`Places`].
-    across: Vec<[Triple; 2]>,
+    across: Vec<Triple>,
     along: Vec<f64>,
 }
 
@@ -180,12 +180,11 @@ impl<R: Real> Recipe<R> {
         Ok(Self { axes: axes.clone(), stages, sums, owners, across: Vec::new(), along: Vec::new() })
     }
 
-    fn place(&mut self, lines: Lines) {
+    fn place(&mut self, lines: &Lines, points: &[usize]) {
         let (axes, last) = (&self.axes, self.axes.last());
-        let columns = |line| lines.columns_of(line, axes.own_columns());
-        let across = |line| columns(line).map(|column| axes.point(axes.column_start(column)));
-        let along = |i| axes.origin[last.number] + last.offset(last.point_at(i / lines.sharing));
-        self.across = (0..lines.count).map(across).collect();
+        let columns = (0..lines.count).flat_map(|line| lines.columns_of(line, axes.own_columns()));
+        self.across = columns.map(|column| axes.point(axes.column_start(column))).collect();
+        let along = |i| axes.origin[last.number] + last.offset(points[i / lines.sharing]);
         self.along = (0..last.n * lines.sharing).map(along).collect();
     }
 }
@@ -196,8 +195,6 @@ struct Pipeline<R: Precision> {
     fft: Fft<R>,
     /// The outputs of the even and of the odd stages, on their way back.
     lines: [Buffer<R>; 2],
-    /// Room for the inputs on their way out that do not fit in f's own output.
-    spare: Buffer<R>,
     /// The coefficients of outputs that are still to be mixed.
     unmixed: Buffer<R>,
 }
@@ -207,22 +204,18 @@ impl<R: Precision> Pipeline<R> {
         let mut recipe = Recipe::new(axes, links)?;
         let widths = recipe.stages.iter().map(|stage| stage.inputs.len().max(stage.outputs.len()));
         let fft = Fft::new(axes, widths.fold(1, usize::max));
-        recipe.place(fft.lines());
+        recipe.place(fft.lines(), &fft.points(axes));
         Ok(Self::with_space(Arc::new(recipe), fft))
     }
 
     fn with_space(recipe: Arc<Recipe<R>>, fft: Fft<R>) -> Self {
-        let Recipe { axes, stages, sums, .. } = &*recipe;
-        let most = |count: fn(&Stage<R>) -> usize| stages.iter().map(count).fold(0, usize::max);
-        let (inputs, outputs) =
-            (most(|stage| stage.inputs.len()), most(|stage| stage.outputs.len()));
-        let Lines { count, stride, .. } = fft.lines();
+        let Recipe { axes, stages, .. } = &*recipe;
+        let outputs = stages.iter().map(|stage| stage.outputs.len()).fold(0, usize::max);
+        let Lines { count, stride, .. } = *fft.lines();
         let lines = [1, usize::from(stages.len() > 1)].map(|used| used * outputs * count * stride);
         // What is never written, as for a plain nonlinearity, takes no memory.
-        let [spare, unmixed] =
-            [inputs.saturating_sub(sums.len()), outputs].map(|n| n * 2 * axes.modes);
-        let (spare, unmixed) = (Buffer::new(spare), Buffer::new(unmixed));
-        Self { recipe, fft, lines: lines.map(Buffer::new), spare, unmixed }
+        let (lines, unmixed) = (lines.map(Buffer::new), Buffer::new(2 * outputs * axes.modes));
+        Self { recipe, fft, lines, unmixed }
     }
 }
 
@@ -242,16 +235,16 @@ impl<R: Precision> Evaluate<R> for Pipeline<R> {
     }
 
     fn duplicate(&self) -> Box<dyn Evaluate<R>> {
-        Box::new(Self::with_space(self.recipe.clone(), self.fft.clone()))
+        Box::new(Self::with_space(self.recipe.clone(), self.fft.duplicate(&self.recipe.axes)))
     }
 }
 
 impl<R: Precision> Pipeline<R> {
     /// out = f(t, y), where both have the right length.
     fn run(&mut self, maps: Maps<'_, R>, t: f64, y: &[Complex<R>], out: &mut [Complex<R>]) {
-        let Self { recipe, fft, lines: [lines, earlier], spare, unmixed } = self;
+        let Self { recipe, fft, lines: [lines, earlier], unmixed } = self;
         let Recipe { axes, stages, sums, owners, across, along } = &**recipe;
-        let (axes, modes, Lines { len, stride, .. }) = (&**axes, axes.modes, fft.lines());
+        let (axes, modes, Lines { sharing, len, stride, .. }) = (&**axes, axes.modes, *fft.lines());
         let (mut lines, mut earlier) = (&mut **lines, &mut **earlier);
         for (number, stage) in stages.iter().enumerate() {
             let Stage { images, inputs, unchanged, kept, outputs, copies } = stage;
@@ -261,7 +254,7 @@ impl<R: Precision> Pipeline<R> {
                     let from = (line * stages[number - 1].outputs.len() + slot) * stride;
                     values[input * stride..][..len].copy_from_slice(&earlier[from..][..len]);
                 }
-                let (across, axis) = (&across[line], axes.last().number);
+                let (across, axis) = (&across[line * sharing..][..sharing], axes.last().number);
                 maps(number, &Places { t, across, axis, along, stride }, values, results);
                 for &(result, slot) in copies {
                     results.copy_within(result * stride..result * stride + len, slot * stride);
@@ -273,12 +266,8 @@ impl<R: Precision> Pipeline<R> {
             });
             let load =
                 |slot: usize, start, to: &mut _| mix(&images[slot], (sources, modes), start, to);
-            let spare = [&mut *out, cast_slice_mut(spare)];
             let (load, as_given, map, pitch) = (&load, unchanged.then_some(sources), &map, stride);
-            fft.go_out(
-                axes,
-                Outward { inputs, load, as_given, zero, spare, map, outputs, lines, pitch },
-            );
+            fft.go_out(axes, Outward { inputs, load, as_given, zero, map, outputs, lines, pitch });
 
             for slot in (0..outputs.len()).filter(|&slot| outputs[slot].is_some()) {
                 let owner = if number + 1 == stages.len() { owners[slot] } else { None };

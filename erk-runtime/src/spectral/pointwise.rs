@@ -10,8 +10,9 @@ use crate::scalar::Scalar;
 /// The time and the places of the values in a line.
 pub(super) struct Places<'a> {
     pub t: f64,
-    /// Where the even and the odd values are, but for the axis of the line.
-    pub across: &'a [Triple; 2],
+    /// Where the first values are, but for the axis of the line. They are a power of two, and the
+    /// rest repeat them.
+    pub across: &'a [Triple],
     /// The user's number of that axis.
     pub axis: usize,
     /// Where each value is on it.
@@ -40,7 +41,7 @@ pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize
         #[inline(always)]
         move || {
             let Places { t, across, axis, along, stride } = *places;
-            let (even, odd) = (leading::<D>(across[0]), leading::<D>(across[1]));
+            let (columns, mask) = (across.len(), across.len().wrapping_sub(1));
             let (len, parts) = (along.len(), size_of::<T>() / size_of::<T::Real>());
             let mut from: [&[T]; K] = [&[]; K];
             let mut to: [&mut [T]; L] = std::array::from_fn(|_| Default::default());
@@ -59,8 +60,12 @@ pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize
             }
             let (mut u, mut i) = ([T::zero(); K], 0);
             while i < len {
+                // Nothing here can panic, so it costs a map that ignores x nothing.
+                let mut x = [0.0; D];
+                if D > 1 && i & mask < columns {
+                    x = leading(across[i & mask]);
+                }
                 // An index that is not a constant would keep x out of the registers.
-                let mut x = if i & 1 == 0 { even } else { odd };
                 if D == 1 || axis == D - 1 {
                     x[D - 1] = along[i];
                 } else if axis == 0 {

@@ -8,7 +8,7 @@ use rustfft::FftPlanner;
 
 use super::halving::Halving;
 use super::trip::{Lines, Outward, Return};
-use super::wall::{Wall, reflect};
+use super::wall::{Wall, reflect_single};
 use crate::kernel::Buffer;
 use crate::kernel::vectorised;
 use crate::scalar::real;
@@ -58,15 +58,16 @@ impl<R: Precision> Line<R> {
             most.max(plan.get_inplace_scratch_len()).max(plan.get_outofplace_scratch_len())
         });
         let len = if axes.real { n } else { 2 * n };
-        let lines = Lines { count: 1, sharing: 1, len, stride: len.next_multiple_of(16) };
+        let (order, stride) = (Default::default(), len.next_multiple_of(16));
+        let lines = Lines { count: 1, sharing: 1, order, len, stride };
         let [row, spectrum, scratch] = [axes.modes, size, scratch].map(|len| Buffer::new(2 * len));
         let (wall, scale) = (Wall::new(axes.last()), real::<R>(1.0 / n as f64));
         let values = Buffer::new(width * lines.stride);
         Self { form, wall, forward, inverse, lines, scale, values, row, spectrum, scratch }
     }
 
-    pub fn lines(&self) -> Lines {
-        self.lines
+    pub fn lines(&self) -> &Lines {
+        &self.lines
     }
 
     #[inline]
@@ -103,7 +104,7 @@ impl<R: Precision> Line<R> {
                     values.iter_mut().zip(&*spectrum).for_each(|(u, z)| *u = z.re);
                 }
             }
-            reflect(axes, sines, [0; 2], values);
+            reflect_single(axes, sines, values);
         }
         (trip.map)(0, &mut self.values, trip.lines);
     }
@@ -115,7 +116,7 @@ impl<R: Precision> Line<R> {
         let (values, sines) = (&mut lines[slot * stride..][..len], outputs[slot].unwrap_or(0));
         let spectrum: &mut [Complex<R>] = cast_slice_mut(&mut self.spectrum);
         let (plan, scratch) = (&self.forward, cast_slice_mut(&mut self.scratch));
-        reflect(axes, sines, [0; 2], values);
+        reflect_single(axes, sines, values);
         match &self.form {
             Form::Complex => {
                 vectorised(

@@ -4,11 +4,11 @@
 use super::line::Line;
 use super::trip::{Lines, Outward, Return};
 use super::volume::Volume;
+use crate::kernel::Isa;
 use crate::spectral::axis::Axes;
 use crate::spectral::value::Precision;
 
 /// Plans and work space.
-#[derive(Clone)]
 pub enum Fft<R: Precision> {
     Line(Line<R>),
     Volume(Volume<R>),
@@ -19,16 +19,37 @@ impl<R: Precision> Fft<R> {
     pub fn new(axes: &Axes, width: usize) -> Self {
         match axes.list.len() {
             1 => Self::Line(Line::new(axes, width)),
-            _ => Self::Volume(Volume::new(axes, width)),
+            _ => Self::Volume(Volume::new(axes, width, Isa::best())),
+        }
+    }
+
+    /// A copy with work space of its own.
+    pub fn duplicate(&self, axes: &Axes) -> Self {
+        match self {
+            Self::Line(line) => Self::Line(line.clone()),
+            Self::Volume(volume) => Self::Volume(volume.duplicate(axes)),
         }
     }
 
     #[inline]
-    pub fn lines(&self) -> Lines {
+    pub fn lines(&self) -> &Lines {
         match self {
             Self::Line(line) => line.lines(),
             Self::Volume(volume) => volume.lines(),
         }
+    }
+
+    /// The points of the last axis, in the order in which a line has them.
+    pub fn points(&self, axes: &Axes) -> Vec<usize> {
+        let mut points = vec![0; axes.last().n];
+        for m in 0..points.len() {
+            let place = match self {
+                Self::Line(_) => m,
+                Self::Volume(volume) => volume.places()[m] as usize,
+            };
+            points[place] = axes.last().point_at(m);
+        }
+        points
     }
 
     #[inline]

@@ -13,15 +13,22 @@ use crate::scalar::Real;
 use crate::spectral::axis::Axes;
 use crate::spectral::share::{Band, Share};
 
-/// Work space on both sides of the exchange.
-#[derive(Clone)]
+/// The distance between rows of this many `columns`. It leaves room for whole lines on any machine,
+/// and is not so round that the rows compete for the same few cache sets.
+pub fn pitch<R>(columns: usize) -> usize {
+    let bytes = (columns * size_of::<Complex<R>>()).next_multiple_of(256);
+    (bytes + if bytes > 0 && bytes.is_multiple_of(1024) { 128 } else { 0 })
+        / size_of::<Complex<R>>()
+}
+
+/// Work space for the exchange. Its other side is a *room*: this rank's columns of every slab.
 pub struct Transposer<R: Real> {
-    /// The number of slabs that are transformed, on all ranks and on this one.
-    slabs: [usize; 2],
-    /// For each field on a trip, this rank's columns of every slab.
-    rooms: Buffer<R>,
+    /// The number of slabs that are transformed, on all ranks.
+    slabs: usize,
     /// For each other rank, its columns of this rank's slabs.
     parcels: Buffer<R>,
+    /// Where each rank's parcel starts, and the distance between its slabs.
+    places: Vec<[usize; 2]>,
     /// The part of a room, and of the parcels, that goes with each rank in one exchange.
     ranges: [Vec<Range<usize>>; 2],
 }
@@ -36,37 +43,31 @@ fn plane(axes: &Axes) -> usize {
 }
 
 impl<R: Real> Transposer<R> {
-    /// For `width` fields of this many `slabs`, if ranks share the grid.
-    pub fn new(axes: &Axes, slabs: usize, width: usize) -> Option<Self> {
-        let (ranks, own) = (axes.share.as_ref()?.planes.len(), axes.held(0..slabs).len());
-        Some(Self {
-            slabs: [slabs, own],
-            rooms: Buffer::new(2 * width * slabs * axes.own_columns()),
-            parcels: Buffer::new(2 * own * axes.columns()),
-            ranges: [(); 2].map(|()| vec![0..0; ranks]),
-        })
-    }
-
-    /// This rank's columns of every slab, field after field.
-    pub fn rooms(&mut self) -> &mut [Complex<R>] {
-        cast_slice_mut(&mut self.rooms)
+    /// For fields of this many `slabs`, if ranks share the grid.
+    pub fn new(axes: &Axes, slabs: usize) -> Option<Self> {
+        let (share, own, mut len) = (axes.share.as_ref()?, axes.held(0..slabs).len(), 0);
+        let place = |planes: &Range<usize>| {
+            let pitch = pitch::<R>(planes.len() * plane(axes));
+            len += own * pitch;
+            [len - own * pitch, pitch]
+        };
+        let places: Vec<_> = share.planes.iter().map(place).collect();
+        let ranges = [(); 2].map(|()| vec![0..0; places.len()]);
+        Some(Self { slabs, parcels: Buffer::new(2 * len), places, ranges })
     }
 
     /// Calls `visit` for each piece of this rank's slab number `i`, with its range there, whether
-    /// it stays on the rank, and where it starts in the rooms if so, and in the parcels if not.
+    /// it stays on the rank, and where it starts in the room if so, and in the parcels if not.
     fn pieces(
-        [slabs, own]: [usize; 2],
+        places: &[[usize; 2]],
         axes: &Axes,
-        (room, i): (usize, usize),
+        i: usize,
         mut visit: impl FnMut(Range<usize>, bool, usize),
     ) {
         let (share, first, plane) = (share(axes), &axes.list[0], plane(axes));
-        for (rank, planes) in share.planes.iter().enumerate() {
-            let (stays, width) = (rank == share.rank, planes.len() * plane);
-            let start = match stays {
-                true => (room * slabs + axes.slab(i)) * width,
-                false => own * planes.start * plane + i * width,
-            };
+        for (rank, (planes, &[start, pitch])) in share.planes.iter().zip(places).enumerate() {
+            let stays = rank == share.rank;
+            let start = if stays { axes.slab(i) * pitch } else { start + i * pitch };
             // Between walls, planes that are neighbours at the points are not so in a transform.
             let run = if first.is_walled() { 1 } else { planes.len().max(1) };
             for point in planes.clone().step_by(run) {
@@ -81,46 +82,43 @@ impl<R: Real> Transposer<R> {
     }
 
     /// Takes this rank's slab number `i`, on its way to a `room`.
-    pub fn put(&mut self, axes: &Axes, room: usize, i: usize, slab: &[Complex<R>]) {
-        Self::pieces(self.slabs, axes, (room, i), |range, stays, start| {
-            let to = cast_slice_mut(if stays { &mut self.rooms } else { &mut self.parcels });
+    pub fn put(&mut self, axes: &Axes, room: &mut [Complex<R>], i: usize, slab: &[Complex<R>]) {
+        Self::pieces(&self.places, axes, i, |range, stays, start| {
+            let to = if stays { &mut *room } else { cast_slice_mut(&mut self.parcels) };
             to[start..][..range.len()].copy_from_slice(&slab[range]);
         });
     }
 
     /// Fills this rank's slab number `i`, after [`bring_back`](Self::bring_back).
-    pub fn get(&self, axes: &Axes, i: usize, slab: &mut [Complex<R>]) {
-        Self::pieces(self.slabs, axes, (0, i), |range, stays, start| {
-            let from = cast_slice(if stays { &self.rooms } else { &self.parcels });
+    pub fn get(&self, axes: &Axes, room: &[Complex<R>], i: usize, slab: &mut [Complex<R>]) {
+        Self::pieces(&self.places, axes, i, |range, stays, start| {
+            let from = if stays { room } else { cast_slice(&self.parcels) };
             slab[range.clone()].copy_from_slice(&from[start..][..range.len()]);
         });
     }
 
     /// Completes a `room`, once every rank has put all its slabs.
-    pub fn send(&mut self, axes: &Axes, room: usize) {
+    pub fn send(&mut self, axes: &Axes, room: &mut [Complex<R>]) {
         share(axes).bands.iter().for_each(|band| self.exchange(axes, band, room, true));
     }
 
-    /// Hands the slabs in the first room to their ranks, except the `dropped` ones.
-    pub fn bring_back(&mut self, axes: &Axes, dropped: &Range<usize>) {
+    /// Hands the slabs in a `room` to their ranks, except the `dropped` ones.
+    pub fn bring_back(&mut self, axes: &Axes, room: &mut [Complex<R>], dropped: &Range<usize>) {
         let bands = share(axes).bands.iter().filter(|band| band.slabs != *dropped);
-        bands.for_each(|band| self.exchange(axes, band, 0, false));
+        bands.for_each(|band| self.exchange(axes, band, room, false));
     }
 
-    fn exchange(&mut self, axes: &Axes, band: &Band, room: usize, outward: bool) {
-        let Self { slabs: [slabs, own], rooms, parcels, ranges: [in_room, in_parcels] } = self;
+    fn exchange(&mut self, axes: &Axes, band: &Band, room: &mut [Complex<R>], outward: bool) {
+        let Self { slabs, parcels, places, ranges: [in_room, in_parcels] } = self;
         let Some(ranks) = axes.whole.ranks().filter(|_| band.slabs.start < *slabs) else { return };
-        let (share, plane, columns) = (share(axes), plane(axes), axes.own_columns());
-        let held = axes.held(band.slabs.clone());
-        for (rank, (planes, run)) in share.planes.iter().zip(&band.runs).enumerate() {
-            let (start, width) = (*own * planes.start * plane, planes.len() * plane);
-            if rank != share.rank {
-                in_room[rank] = run.start * columns..run.end * columns;
-                in_parcels[rank] = start + held.start * width..start + held.end * width;
+        let (own, held) = (share(axes).rank, axes.held(band.slabs.clone()));
+        for (rank, (&[start, pitch], run)) in places.iter().zip(&band.runs).enumerate() {
+            if rank != own {
+                in_room[rank] = run.start * places[own][1]..run.end * places[own][1];
+                in_parcels[rank] = start + held.start * pitch..start + held.end * pitch;
             }
         }
-        let (size, unit) = (2 * *slabs * columns, size_of::<Complex<R>>());
-        let room = &mut rooms[room * size..][..size];
+        let unit = size_of::<Complex<R>>();
         match outward {
             true => ranks.all_to_all(
                 unit,

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use num_complex::Complex;
 
+use super::split::WIDEST;
 use crate::spectral::axis::Sines;
 
 /// One of the fields on a trip: its series, or `None` if it stays at the points.
@@ -23,18 +24,23 @@ pub type Finish<'a, R> = &'a (dyn Fn(usize, &mut [Complex<R>]) + Sync);
 #[derive(Clone, Copy, Debug)]
 pub struct Lines {
     pub count: usize,
-    /// The columns in a line, point by point: two for a real field in two or three dimensions.
+    /// The columns in a line, point by point. It is a power of two.
     pub sharing: usize,
+    /// Their order at each point.
+    pub order: [u8; MOST_SHARING],
     pub len: usize,
     /// The distance from one slot's line to the next one's.
     pub stride: usize,
 }
 
+/// The most columns in a line.
+pub const MOST_SHARING: usize = 2 * WIDEST;
+
 impl Lines {
-    /// The columns of a `line`, of `columns` in all. One without a partner is paired with itself.
-    #[inline(always)]
-    pub fn columns_of(self, line: usize, columns: usize) -> [usize; 2] {
-        [self.sharing * line, (self.sharing * (line + 1) - 1).min(columns - 1)]
+    /// The columns of a `line`, of `columns` in all. The last is repeated to fill its line.
+    pub fn columns_of(&self, line: usize, columns: usize) -> impl Iterator<Item = usize> {
+        let column = move |&i: &u8| (self.sharing * line + usize::from(i)).min(columns - 1);
+        self.order[..self.sharing].iter().map(column)
     }
 }
 
@@ -46,11 +52,10 @@ pub struct Outward<'a, R> {
     pub as_given: Option<&'a [Complex<R>]>,
     /// Slabs of this rank in which every input is zero, if they are those that the 2/3 rule drops.
     pub zero: Option<Range<usize>>,
-    /// Work space, with room in the two together for every input's coefficients.
-    pub spare: [&'a mut [Complex<R>]; 2],
     pub map: Map<'a, R>,
     pub outputs: &'a [Slot],
-    /// Gets the outputs, line by line and within that slot by slot, `pitch` apart.
+    /// Has a place for each output, line by line and within that slot by slot, `pitch` apart. It
+    /// gets those that stay at the points.
     pub lines: &'a mut [R],
     /// The lines' stride, or for one output that stays at the points their length.
     pub pitch: usize,

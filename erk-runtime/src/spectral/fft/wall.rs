@@ -15,6 +15,7 @@ use std::sync::Arc;
 use num_complex::Complex;
 use pulp::Simd;
 
+use super::trip::{Lines, MOST_SHARING};
 use crate::kernel::Isa;
 use crate::kernel::vectorised;
 use crate::scalar::{Real, real};
@@ -124,26 +125,42 @@ impl<R: Real, const BACK: bool> Loop for Pairs<'_, R, BACK> {
     }
 }
 
-/// Mends the signs of the mirror images in a `line` of these `columns`, in either direction.
+/// Mends the signs of the mirror images among the `values` in one dimension, in either direction.
 #[inline(always)]
-pub fn reflect<R: Real>(axes: &Axes, sines: Sines, columns: [usize; 2], line: &mut [R]) {
+pub fn reflect_single<R: Real>(axes: &Axes, sines: Sines, values: &mut [R]) {
     if sines != 0 {
-        change_signs(axes, sines, columns, line);
+        let start = values.len() / axes.last().n * axes.last().mirror_start();
+        values[start..].iter_mut().for_each(|u| *u = -*u);
     }
 }
 
-fn change_signs<R: Real>(axes: &Axes, sines: Sines, columns: [usize; 2], line: &mut [R]) {
-    let last = axes.last();
-    let near = columns.map(|column| if axes.is_negated(column, sines) { -1.0 } else { 1.0 });
+/// The same in the line of a given `number`, whose transform has its values at these `places`.
+pub fn reflect<R: Real>(
+    axes: &Axes,
+    sines: Sines,
+    (lines, number): (&Lines, usize),
+    places: &[u32],
+    values: &mut [R],
+) {
+    if sines == 0 {
+        return;
+    }
+    let (len, mut near) = (values.len() / places.len(), [R::one(); MOST_SHARING]);
+    let columns = lines.columns_of(number, axes.own_columns());
+    for (signs, column) in near.chunks_mut(len / lines.sharing).zip(columns) {
+        if axes.is_negated(column, sines) {
+            signs.fill(-R::one());
+        }
+    }
     let far = near.map(|sign| if sines >> (axes.list.len() - 1) == 1 { -sign } else { sign });
-    let (inside, beyond) = line.split_at_mut(line.len() / last.n * last.mirror_start());
-    for (half, signs) in [(inside, near), (beyond, far)] {
-        let [a, b] = signs.map(real::<R>);
-        let (pairs, odd) = half.as_chunks_mut();
-        vectorised(
-            #[inline(always)]
-            || pairs.iter_mut().for_each(|pair| *pair = [a * pair[0], b * pair[1]]),
-        );
-        odd.iter_mut().for_each(|u| *u *= a);
+    let (inside, beyond) = places.split_at(axes.last().mirror_start());
+    for (places, signs) in [(inside, near), (beyond, far)] {
+        for &place in places {
+            // A point has a whole number of pairs.
+            let point = values[place as usize * len..][..len].as_chunks_mut().0;
+            for (u, sign) in point.iter_mut().zip(signs.as_chunks::<2>().0) {
+                *u = [u[0] * sign[0], u[1] * sign[1]];
+            }
+        }
     }
 }
