@@ -40,20 +40,12 @@ pub(crate) struct Arrangement {
     pub by_component: bool,
 }
 
-/// A plane times one real part of the operand.
-#[derive(Clone, Copy, Debug)]
-struct Product {
-    plane: usize,
-    operand: usize,
-    negated: bool,
-}
-
 /// A block-diagonal matrix.
 #[derive(Debug)]
 pub struct Blocks<R: Real> {
-    /// What is summed for each real part of a block's result.
-    products: Vec<Vec<Product>>,
-    /// Tile by tile, and within that plane by plane.
+    /// For each row, the columns that have a real plane, and those that have an imaginary one.
+    columns: Vec<[Vec<usize>; 2]>,
+    /// Tile by tile, and within that in the order of `columns`.
     planes: Buffer<R>,
     plane_count: usize,
 }
@@ -70,17 +62,7 @@ impl<R: Real> Blocks<R> {
         for b in 0..count {
             used.iter_mut().zip(reals(b)).for_each(|(used, &x)| *used |= !normal(x).is_zero());
         }
-        let places: Vec<_> = (0..used.len()).filter(|&place| used[place]).collect();
-
-        let mut products = vec![Vec::new(); rows * parts];
-        for (plane, place) in places.iter().enumerate() {
-            let (i, j, part) = (place / parts % rows, place / parts / rows, place % parts);
-            // (a + ib)(x + iy) = ax − by + i(ay + bx)
-            for of_operand in 0..parts {
-                let (operand, negated) = (j * parts + of_operand, part + of_operand == 2);
-                products[i * parts + (part ^ of_operand)].push(Product { plane, operand, negated });
-            }
-        }
+        let (columns, places) = list_planes(&used, rows, parts);
         let mut planes = Buffer::new(count.next_multiple_of(TILE) * places.len());
         let tiles: &mut [Tile<R>] = planes.as_chunks_mut().0;
         for b in 0..count {
@@ -88,7 +70,7 @@ impl<R: Real> Blocks<R> {
             let place = if T::COMPLEX { 2 * b % TILE + 2 * b / TILE % 2 } else { b % TILE };
             tiles.iter_mut().zip(&places).for_each(|(tile, &at)| tile[place] = normal(reals[at]));
         }
-        Self { products, planes, plane_count: places.len() }
+        Self { columns, planes, plane_count: places.len() }
     }
 
     /// The memory that the entries hold.
@@ -98,7 +80,8 @@ impl<R: Real> Blocks<R> {
 
     /// sums += the blocks of tile number `tile` times the `operands`.
     #[inline(always)]
-    fn add_product<S: Simd>(
+    #[allow(clippy::needless_range_loop, reason = "the count must be a constant")]
+    fn add_product<T: Scalar<Real = R>, S: Simd>(
         &self,
         simd: S,
         tile: usize,
@@ -106,36 +89,56 @@ impl<R: Real> Blocks<R> {
         sums: &mut [Tile<R>],
     ) {
         let all: &[Tile<R>] = self.planes.as_chunks().0;
-        let planes = &all[tile * self.plane_count..][..self.plane_count];
-        let len = size_of::<Run<R, S>>() / size_of::<R>();
-        for (out, products) in sums.iter_mut().zip(&self.products) {
+        let (mut planes, len) =
+            (&all[tile * self.plane_count..], size_of::<Run<R, S>>() / size_of::<R>());
+        for (out, columns) in sums.chunks_exact_mut(parts::<T>()).zip(&self.columns) {
+            let own;
+            (own, planes) = planes.split_at(columns[0].len() + columns[1].len());
+            let own: [_; 2] = own.split_at(columns[0].len()).into();
             for run in 0..TILE / len {
                 let at = run * len;
-                let mut sum: Run<R, S> = read(out, at);
-                for &Product { plane, operand, negated } in products {
-                    let a: Run<R, S> = read(&planes[plane], at);
-                    let x: Run<R, S> = read(&operands[operand], at);
-                    prefetch(&planes[plane], 2 * self.plane_count * TILE + at, len);
-                    if negated {
-                        let minus = (-R::one()).splat(simd);
-                        for i in 0..sum.len() {
-                            sum[i] = R::lanes_mul_add(
-                                simd,
-                                R::lanes_mul(simd, minus, a[i]),
-                                x[i],
-                                sum[i],
-                            );
-                        }
-                    } else {
-                        for i in 0..sum.len() {
-                            sum[i] = R::lanes_mul_add(simd, a[i], x[i], sum[i]);
+                let mut sum: [Run<R, S>; 2] = [read(&out[0], at), read(&out[parts::<T>() - 1], at)];
+                // (a + ib)(x + iy) = ax − by + i(ay + bx)
+                for part in 0..parts::<T>() {
+                    for (plane, &column) in own[part].iter().zip(&columns[part]) {
+                        let (a, operand): (Run<R, S>, _) =
+                            (read(plane, at), &operands[column * parts::<T>()..][..parts::<T>()]);
+                        prefetch(plane, 2 * self.plane_count * TILE + at, len);
+                        for of_operand in 0..parts::<T>() {
+                            let (x, sum): (Run<R, S>, _) =
+                                (read(&operand[of_operand], at), &mut sum[part ^ of_operand]);
+                            for i in 0..sum.len() {
+                                // The compiler folds the sign into the multiply–add.
+                                let a = match part + of_operand {
+                                    2 => R::lanes_mul(simd, (-R::one()).splat(simd), a[i]),
+                                    _ => a[i],
+                                };
+                                sum[i] = R::lanes_mul_add(simd, a, x[i], sum[i]);
+                            }
                         }
                     }
                 }
-                write(out, at, sum);
+                for part in 0..parts::<T>() {
+                    write(&mut out[part], at, sum[part]);
+                }
             }
         }
     }
+}
+
+/// [`Blocks::columns`] for the `used` ones of a block's real numbers, and those in that order.
+fn list_planes(used: &[bool], rows: usize, parts: usize) -> (Vec<[Vec<usize>; 2]>, Vec<usize>) {
+    let (mut columns, mut places) = (vec![[Vec::new(), Vec::new()]; rows], Vec::new());
+    for (i, part) in (0..rows * parts).map(|e| (e / parts, e % parts)) {
+        for j in 0..rows {
+            let place = (j * rows + i) * parts + part;
+            if used[place] {
+                columns[i][part].push(j);
+                places.push(place);
+            }
+        }
+    }
+    (columns, places)
 }
 
 /// The real numbers in a `T`.
@@ -223,6 +226,7 @@ fn store<T: Scalar, S: Simd>(simd: S, from: &[Tile<T::Real>], to: &mut [T]) {
         }
         exchange::<T, S>(simd, &mut runs);
         for half in 0..parts::<T>() {
+            prefetch(to, (2 * parts::<T>() + half) * TILE + run * len, len);
             write::<T::Real, _>(to, half * TILE + run * len, runs[half]);
         }
     }
@@ -321,7 +325,7 @@ impl<T: Scalar> WithSimd for Job<'_, '_, T> {
             load::<T, S>(simd, &terms[functions..], place, sums);
             for group in terms[..functions].chunk_by(|a, b| a.0 == b.0) {
                 load::<T, S>(simd, group, place, operands);
-                tables[group[0].0].add_product(simd, start / TILE, operands, sums);
+                tables[group[0].0].add_product::<T, S>(simd, start / TILE, operands, sums);
             }
             for (i, sums) in sums.chunks_exact(parts).enumerate() {
                 store::<T, S>(

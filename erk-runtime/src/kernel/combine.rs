@@ -19,13 +19,19 @@ const SHORT_FILL: usize = 64;
 pub(crate) fn clear<T: Scalar>(out: &mut Buffer<T>) {
     let out = out.padded_mut();
     if out.len() > SHORT_FILL {
-        return bytemuck::fill_zeroes(out);
+        return clear_long(cast_slice_mut(out));
     }
     for chunk in out.as_chunks_mut::<CHUNK>().0 {
         *chunk = Zeroable::zeroed();
         // Keeps the compiler from calling `memset`.
         std::hint::black_box(());
     }
+}
+
+/// On threads, since a large step leaves nothing else to one.
+#[inline(never)]
+fn clear_long(out: &mut [u32]) {
+    super::split::for_each(out, 2, &|_, piece| piece.fill(0));
 }
 
 /// A [`Term`] whose vector is seen as real numbers, so that real and complex states share a kernel.

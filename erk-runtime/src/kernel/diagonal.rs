@@ -6,16 +6,10 @@ use pulp::Simd;
 
 use super::buffer::{Buffer, LINE};
 use super::combine::add_multiple;
-use super::prefetch::prefetch;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Real, Scalar, real};
 use crate::term::{I, PerTerm, Term};
-
-/// The size of a state from which a stage outgrows L2, and asks for its operands early.
-const PREFETCH_BYTES: usize = 512 << 10;
-/// How early, in bytes.
-const AHEAD: usize = 2048;
 
 /// The entries of diagonal matrices. Real ones stay real under a complex state, which halves both
 /// their memory and the products.
@@ -122,12 +116,6 @@ impl<T: Scalar, const COMPLEX: bool> Formula<T> for Stage<'_, T::Real, COMPLEX> 
         let mut sum: Block<T, S, W> = [Zeroable::zeroed(); W];
         let len = size_of_val(&sum) / size_of::<T::Real>();
         for &Product { weight, table, v } in self.0 {
-            if size_of_val(v) >= PREFETCH_BYTES {
-                let ahead = at + AHEAD / size_of::<T::Real>();
-                prefetch(v, ahead, len);
-                let shared = if T::COMPLEX && !COMPLEX { 2 } else { 1 };
-                table.inspect(|table| prefetch(table, ahead / shared, len / shared));
-            }
             let Some(table) = table else {
                 add_multiple::<T, S>(simd, &mut sum, weight, &v[at..at + len]);
                 continue;

@@ -8,6 +8,7 @@ use pulp::{Simd, WithSimd};
 
 use super::batch::Batch;
 use super::split::{Pair, Split, WIDEST, pairs};
+use crate::kernel::prefetch::prefetch;
 use crate::scalar::Real;
 use crate::spectral::value::Precision;
 
@@ -48,21 +49,28 @@ impl<R: Precision, const BACK: bool> WithSimd for Rows<'_, R, BACK> {
         let Self { batch, count, from, to, pitch, order, entries, scratch } = self;
         let (places, n) = (&*batch.places, batch.places.len());
         let all = &mut pairs::<R, S>(&mut entries[..batch.len()])[..n];
+        // While rows come in, it asks for the next batch's and for those that this one will fill.
+        let width = Split::<R, S>::WIDTH;
         match order {
             _ if !BACK => {
                 let rows = lanes::<R, S, _>(from, pitch, count, n);
                 for (k, entry) in all.iter_mut().enumerate() {
+                    prefetch(from, count * pitch + k * width, width);
+                    prefetch(to, k * width, width);
                     *entry = gather(simd, &rows, k).0;
                 }
             }
             Order::Along(pitch) => {
                 let rows = lanes::<R, S, _>(from, pitch, count, n);
                 for (j, &place) in places.iter().enumerate() {
+                    prefetch(from, count * pitch + j * width, width);
+                    prefetch(to, j * width, width);
                     all[place as usize] = gather(simd, &rows, j).swapped().0;
                 }
             }
             Order::Across(pitch) => {
                 for (j, &place) in places.iter().enumerate() {
+                    prefetch(to, j * width, width);
                     all[place as usize] = Split::load(simd, &from[j * pitch..]).swapped().0;
                 }
             }
