@@ -1,8 +1,7 @@
 //! Where a grid's points and modes are, and in what order they are stored.
 //!
-//! Values run fastest along the last axis, and coefficients along the first. A transform then
-//! meets each axis while it is contiguous, and never transposes back. A real field has only the
-//! modes k ≥ 0 of its last periodic axis, so that one is taken last, whatever its number.
+//! Values run fastest along the last axis, and coefficients along the first. A real field has only
+//! the modes k ≥ 0 of its last periodic axis, so that one is taken last, whatever its number.
 //!
 //! Where ranks [share](super::share) a grid, an index counts this rank's values or coefficients.
 

@@ -47,7 +47,7 @@ pub struct Grid<T: Field, const D: usize>(Fields<T, D, 1>);
 impl<T: Field, const D: usize> Grid<T, D> {
     /// A periodic grid with `sizes` points along axes of the given `lengths`, starting at zero.
     ///
-    /// Any sizes work; those with small prime factors are fastest.
+    /// Any sizes work; those with no prime factor above 7 are fastest.
     ///
     /// # Errors
     /// If a size is zero, a length is not positive and finite, or there are over 2³⁰ points in all.

@@ -17,29 +17,48 @@ use super::trip::MOST_SHARING;
 use crate::kernel::Isa;
 use crate::kernel::prefetch::prefetch;
 use crate::scalar::{Real, real};
+use crate::spectral::axis::Axes;
 use crate::spectral::value::Precision;
 
 /// One field's columns in a line, on the way to its values or `BACK`.
-pub struct Columns<'a, 'b, R, const BACK: bool> {
-    pub batch: &'a Batch<R>,
-    pub real: bool,
-    /// Has the field's slabs from the row `first` on.
+struct Columns<'a, 'b, R, const BACK: bool> {
+    last: &'a Last<R>,
+    place: Place<'a, 'b, R>,
+    values: &'a mut [R],
+    scratch: &'a mut [R],
+}
+
+/// Where a field's coefficients are.
+pub struct Place<'a, 'b, R> {
+    /// Has its slabs from the row `first` on.
     pub strip: &'a mut Strip<'b, Complex<R>>,
     pub first: usize,
     /// Slabs about the highest wavenumber that are zero, or on the way back not wanted.
     pub skipped: &'a Range<usize>,
-    /// The factor on the way back.
-    pub scale: R,
-    pub values: &'a mut [R],
-    pub scratch: &'a mut [R],
 }
 
-impl<R: Precision, const BACK: bool> Columns<'_, '_, R, BACK> {
-    pub fn run(self)
-    where
-        Self: WithSimd<Output = ()>,
-    {
-        self.batch.isa.run(self);
+/// The plan for the last axis.
+pub struct Last<R> {
+    pub batch: Batch<R>,
+    real: bool,
+    /// The factor that makes the sums on the way back amplitudes.
+    scale: R,
+}
+
+impl<R: Precision> Last<R> {
+    pub fn new(axes: &Axes, isa: Isa) -> Self {
+        let points = (axes.columns() * axes.last().n) as f64;
+        let scale = real::<R>(if axes.real { 0.5 } else { 1.0 } / points);
+        Self { batch: Batch::new(axes.last().n, isa), real: axes.real, scale }
+    }
+
+    pub fn invert(&self, place: Place<'_, '_, R>, values: &mut [R], scratch: &mut [R]) {
+        self.batch.isa.run(Columns::<R, false> { last: self, place, values, scratch });
+    }
+
+    /// Uses up the `values`.
+    pub fn transform(&self, place: Place<'_, '_, R>, values: &mut [R], scratch: &mut [R]) {
+        self.batch.isa.run(Columns::<R, true> { last: self, place, values, scratch });
     }
 }
 
@@ -48,7 +67,8 @@ impl<R: Precision> WithSimd for Columns<'_, '_, R, false> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { batch, real, strip, first, skipped, values, scratch, .. } = self;
+        let Self { last: &Last { ref batch, real, .. }, place, values, scratch } = self;
+        let Place { strip, first, skipped } = place;
         let (all, width) = (pairs::<R, S>(&mut values[..batch.len()]), Split::<R, S>::WIDTH);
         let n = all.len();
         if real {
@@ -91,7 +111,8 @@ impl<R: Precision> WithSimd for Columns<'_, '_, R, true> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { batch, real, strip, first, skipped, scale, values, scratch } = self;
+        let Self { last: &Last { ref batch, real, scale }, place, values, scratch } = self;
+        let Place { strip, first, skipped } = place;
         let (all, width) = (pairs::<R, S>(&mut values[..batch.len()]), Split::<R, S>::WIDTH);
         let n = all.len();
         if !real {

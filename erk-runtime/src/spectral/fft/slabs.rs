@@ -22,6 +22,13 @@ struct Plan<R> {
     wall: Option<Wall<R>>,
 }
 
+impl<R> Plan<R> {
+    /// The distance between its rows in work space, which has room for whole registers.
+    fn pitch(&self) -> usize {
+        pitch::<R>(self.n.next_multiple_of(self.batch.width))
+    }
+}
+
 /// The coefficients of a field on its way out.
 pub struct Source<'a, R> {
     /// Writes them from an index on.
@@ -60,7 +67,7 @@ impl<R: Precision> Slabs<R> {
     pub fn space(&self, scratch: usize) -> Space<R> {
         let Self { first, middle, .. } = self;
         let batches = || middle.iter().chain([first]).map(|plan| &plan.batch);
-        let turned = middle.as_ref().map_or(0, |middle| first.n * pitch::<R>(middle.n));
+        let turned = middle.as_ref().map_or(0, |middle| first.n * middle.pitch());
         Space {
             rows: Buffer::new(first.batch.len() + 2 * first.n),
             entries: Buffer::new(batches().map(Batch::len).fold(0, usize::max)),
@@ -127,10 +134,10 @@ impl<R: Precision> Slabs<R> {
             let from = self.fetch(axes, source, (start, count), rows);
             Rows::<R, false> { batch, count, from, to, pitch: *n, order, entries, scratch }.run();
         };
-        let Some(Plan { n: height, batch, wall }) = &self.middle else {
+        let Some(middle @ Plan { n: height, batch, wall }) = &self.middle else {
             return take(i, to.len() / apart, to, Order::Along(apart));
         };
-        let (turned, pitch) = (cast_slice_mut(turned), pitch::<R>(*height));
+        let (turned, pitch) = (cast_slice_mut(turned), middle.pitch());
         for row in (0..*height).step_by(width) {
             take(
                 i * height + row,
@@ -162,8 +169,8 @@ impl<R: Precision> Slabs<R> {
     ) {
         let (n, width, turned) = (self.first.n, self.first.batch.width, cast_slice_mut(turned));
         let (mut height, mut order) = (1, Order::Along(apart));
-        if let Some(Plan { n: len, batch, wall }) = &self.middle {
-            let (pitch, planes) = (pitch::<R>(*len), from[..n * len].chunks(width * len));
+        if let Some(middle @ Plan { n: len, batch, wall }) = &self.middle {
+            let (pitch, planes) = (middle.pitch(), from[..n * len].chunks(width * len));
             for (from, to) in planes.zip(turned.chunks_mut(width * pitch)) {
                 let (count, order) = (from.len() / len, Order::Along(*len));
                 Rows::<R, true> { batch, count, from, to, pitch, order, entries, scratch }.run();

@@ -37,6 +37,24 @@ impl<'a, Z> Strip<'a, Z> {
         (taken.width > 0).then_some(taken)
     }
 
+    /// Lets `work` have a strip of this `width`. A narrower one goes there by way of the `spare`
+    /// items, with its last column repeated.
+    pub fn widened(&mut self, width: usize, spare: &mut [Z], work: impl FnOnce(&mut Strip<'_, Z>))
+    where
+        Z: Copy,
+    {
+        let (own, rows) = (self.width, self.rows);
+        let spare = &mut spare[..if own < width { rows * width } else { 0 }];
+        for (number, wide) in spare.chunks_mut(width).enumerate() {
+            wide[..own].copy_from_slice(self.row(number));
+            wide[own..].fill(self.row(number)[own - 1]);
+        }
+        work(&mut if own < width { Strip::new(spare, width, width) } else { Strip { ..*self } });
+        for (number, wide) in spare.chunks(width).enumerate() {
+            self.row(number).copy_from_slice(&wide[..own]);
+        }
+    }
+
     #[inline(always)]
     pub fn row(&mut self, number: usize) -> &mut [Z] {
         assert!(number < self.rows);

@@ -13,12 +13,11 @@ use crate::scalar::Real;
 use crate::spectral::axis::Axes;
 use crate::spectral::share::{Band, Share};
 
-/// The distance between rows of this many `columns`. It leaves room for whole lines on any machine,
-/// and is not so round that the rows compete for the same few cache sets.
+/// The distance between rows of this many `columns`. At a very round one they would compete for the
+/// same few cache sets.
 pub fn pitch<R>(columns: usize) -> usize {
-    let bytes = (columns * size_of::<Complex<R>>()).next_multiple_of(256);
-    (bytes + if bytes > 0 && bytes.is_multiple_of(1024) { 128 } else { 0 })
-        / size_of::<Complex<R>>()
+    let size = size_of::<Complex<R>>();
+    columns + if columns > 0 && (columns * size).is_multiple_of(2048) { 128 / size } else { 0 }
 }
 
 /// Work space for the exchange. Its other side is a *room*: this rank's columns of every slab.

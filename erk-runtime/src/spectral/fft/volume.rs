@@ -9,18 +9,15 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use bytemuck::cast_slice_mut;
-use num_complex::Complex;
 use num_traits::Zero;
 
-use super::batch::Batch;
-use super::pack::{Columns, order};
+use super::pack::{Last, Place, order};
 use super::slabs::{Slabs, Source, Space};
 use super::strip::Strip;
 use super::transposer::{Transposer, pitch};
 use super::trip::{Lines, Outward, Return};
 use super::wall::reflect;
 use crate::kernel::{Buffer, Isa, threads};
-use crate::scalar::real;
 use crate::spectral::axis::Axes;
 use crate::spectral::value::Precision;
 
@@ -32,7 +29,7 @@ const POINT_COST: usize = 1;
 /// What the threads, and clones, share.
 struct Plans<R: Precision> {
     slabs: Slabs<R>,
-    last: Batch<R>,
+    last: Last<R>,
     lines: Lines,
     /// The slabs in a room, and the distance between them.
     rows: usize,
@@ -46,16 +43,19 @@ struct Desk<R: Precision> {
     space: Space<R>,
     /// The inputs and the outputs of one line, at its points.
     values: [Buffer<R>; 2],
+    /// The last line's columns, if they do not fill it.
+    spare: Buffer<R>,
     /// Slabs on their way to or from other ranks.
     parcel: Buffer<R>,
 }
 
 impl<R: Precision> Desk<R> {
-    fn new(axes: &Axes, Plans { slabs, last, lines, width, .. }: &Plans<R>) -> Self {
+    fn new(axes: &Axes, Plans { slabs, last, lines, rows, width, .. }: &Plans<R>) -> Self {
         let parcel = if axes.share.is_some() { slabs.together() * axes.columns() } else { 0 };
         Self {
-            space: slabs.space(last.scratch()),
+            space: slabs.space(last.batch.scratch()),
             values: [(); 2].map(|()| Buffer::new(width * lines.stride)),
+            spare: Buffer::new(2 * width * rows * lines.sharing),
             parcel: Buffer::new(2 * parcel),
         }
     }
@@ -73,13 +73,14 @@ pub struct Volume<R: Precision> {
 impl<R: Precision> Volume<R> {
     pub fn new(axes: &Axes, width: usize, isa: Isa) -> Self {
         let (n, columns) = (axes.last().n, axes.own_columns());
-        let last = Batch::<R>::new(n, isa);
-        let (sharing, rows) = if axes.real { (2 * last.width, n / 2 + 1) } else { (last.width, n) };
+        let last = Last::<R>::new(axes, isa);
+        let (lanes, len) = (last.batch.width, last.batch.len());
+        let (sharing, rows) = if axes.real { (2 * lanes, n / 2 + 1) } else { (lanes, n) };
         // Lines a round distance apart would compete for the same few cache sets.
-        let stride = (last.len() * size_of::<R>()).next_multiple_of(64) + 320;
+        let stride = (len * size_of::<R>()).next_multiple_of(64) + 320;
         let (count, stride) = (columns.div_ceil(sharing), stride / size_of::<R>());
         let order = order::<R>(isa, axes.real);
-        let lines = Lines { count, sharing, order, len: last.len(), stride };
+        let lines = Lines { count, sharing, order, len, stride };
         let (slabs, pitch) = (Slabs::new(axes, isa), pitch::<R>(columns));
         Self::with_space(axes, Arc::new(Plans { slabs, last, lines, rows, pitch, width }))
     }
@@ -103,7 +104,7 @@ impl<R: Precision> Volume<R> {
 
     /// Where in a line each value of the last axis's transform is.
     pub fn places(&self) -> &[u32] {
-        &self.plans.last.places
+        &self.plans.last.batch.places
     }
 
     /// Makes a desk for each thread, and counts those.
@@ -175,62 +176,38 @@ impl<R: Precision> Volume<R> {
         zero: &Range<usize>,
     ) {
         let Outward { inputs, map, outputs, lines: kept, pitch: kept_pitch, .. } = trip;
-        let Plans { last: ref batch, ref lines, rows, pitch, .. } = *self.plans;
+        let Plans { ref last, ref lines, rows, pitch, .. } = *self.plans;
         let Lines { count, sharing, len, stride, .. } = *lines;
         let dropped = &axes.dropped_slabs().unwrap_or(rows..rows);
-        let points = axes.columns() * axes.last().n;
-        let (scale, real) = (real::<R>(1.0 / (points << u8::from(axes.real)) as f64), axes.real);
-
         let (each, kept_line) = (count.div_ceil(JOBS).max(1), outputs.len() * kept_pitch);
-        let strips = Strip::new(cast_slice_mut(&mut self.rooms), count * sharing, pitch);
+        let strips = Strip::new(cast_slice_mut(&mut self.rooms), axes.own_columns(), pitch);
         let jobs = strips.cut(each * sharing).zip(kept.chunks_mut(each * kept_line)).enumerate();
         threads::share(&mut self.desks[..threads], jobs, |desk, (job, (strips, kept))| {
-            let Desk { values: [values, results], space: Space { scratch, .. }, .. } = desk;
+            let Desk { values: [values, results], space: Space { scratch, .. }, spare, .. } = desk;
             let each_line = strips.cut(sharing).zip(kept.chunks_mut(kept_line));
-            for (number, (ref mut strip, kept)) in (job * each..).zip(each_line) {
-                let filled = axes.own_columns() - number * sharing;
-                for (slot, (&sines, values)) in
-                    inputs.iter().zip(values.chunks_mut(stride)).enumerate()
-                {
-                    let Some(sines) = sines else { continue };
-                    let (first, skipped, values) = (slot * rows, zero, &mut values[..len]);
-                    if filled < sharing {
-                        (first..first + rows).for_each(|k| repeat(strip.row(k), filled));
+            for (number, (mut strip, kept)) in (job * each..).zip(each_line) {
+                let mend = |sines, values: &mut [R]| {
+                    reflect(axes, sines, (lines, number), &last.batch.places, &mut values[..len]);
+                };
+                strip.widened(sharing, cast_slice_mut(spare), |strip| {
+                    for (slot, values) in values.chunks_mut(stride).take(inputs.len()).enumerate() {
+                        let Some(sines) = inputs[slot] else { continue };
+                        let place = Place { strip, first: slot * rows, skipped: zero };
+                        last.invert(place, values, scratch);
+                        mend(sines, values);
                     }
-                    Columns::<R, false> {
-                        batch,
-                        real,
-                        strip,
-                        first,
-                        skipped,
-                        scale,
-                        values,
-                        scratch,
+                    map(number, values, results);
+                    let pairs = results.chunks_mut(stride).zip(kept.chunks_mut(kept_pitch));
+                    for (slot, (values, kept)) in pairs.enumerate() {
+                        let Some(sines) = outputs[slot] else {
+                            kept.copy_from_slice(&values[..kept.len()]);
+                            continue;
+                        };
+                        mend(sines, values);
+                        let place = Place { strip, first: slot * rows, skipped: dropped };
+                        last.transform(place, values, scratch);
                     }
-                    .run();
-                    reflect(axes, sines, (lines, number), &batch.places, values);
-                }
-                map(number, values, results);
-                let pairs = results.chunks_mut(stride).zip(kept.chunks_mut(kept_pitch));
-                for (slot, (&sines, (values, kept))) in outputs.iter().zip(pairs).enumerate() {
-                    let Some(sines) = sines else {
-                        kept.copy_from_slice(&values[..kept.len()]);
-                        continue;
-                    };
-                    let (first, skipped, values) = (slot * rows, dropped, &mut values[..len]);
-                    reflect(axes, sines, (lines, number), &batch.places, values);
-                    Columns::<R, true> {
-                        batch,
-                        real,
-                        strip,
-                        first,
-                        skipped,
-                        scale,
-                        values,
-                        scratch,
-                    }
-                    .run();
-                }
+                });
             }
         });
     }
@@ -285,15 +262,12 @@ fn jobs<'a, Z>(
     cut(0, &mut low[..skipped.start * pitch]).chain(cut(skipped.end, high))
 }
 
-/// Fills a `row` with the last of its first few, so that a map sees only the field's own values.
-fn repeat<R: Copy>(row: &mut [Complex<R>], filled: usize) {
-    let last = row[filled - 1];
-    row[filled..].fill(last);
-}
-
 #[cfg(test)]
 mod tests {
+    use num_complex::Complex;
+
     use super::*;
+    use crate::scalar::real;
     use crate::spectral::Boundary::{self, Dirichlet, Periodic};
     use crate::spectral::value::{narrow, widen};
     use crate::whole::Whole;
