@@ -68,6 +68,11 @@ impl Cache {
         Ok(values)
     }
 
+    /// Where a peer may keep what it learns.
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.directory.join(name)
+    }
+
     pub fn reference(&self, name: &str, compute: impl FnOnce() -> Vec<f64>) -> Result<Vec<f64>> {
         self.get(&format!("reference {name}"), Until::PeersChange, || {
             println!("  computing the reference for {name}");

@@ -2,6 +2,7 @@
 
 mod bench;
 mod cache;
+mod fftw;
 mod hand;
 mod plot;
 mod python;

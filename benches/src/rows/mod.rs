@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod allen_cahn;
+mod boxes;
 mod cold_build;
 mod expansion;
 mod exponential;
@@ -42,6 +43,9 @@ pub const ROWS: &[(&str, Row)] = &[
     ("nls-fft", nls::fourier),
     ("ks", periodic::ks),
     ("spectral-2d", periodic::allen_cahn),
+    ("fftw-512", boxes::square::<512>),
+    ("fftw-2048", boxes::square::<2048>),
+    ("fftw-3d", boxes::cube),
     ("gray-scott", fields::gray_scott),
     ("navier-stokes", fields::navier_stokes),
     ("blocks", fields::blocks),

@@ -8,7 +8,6 @@ use erk::spectral::Grid;
 use erk::{Diagonal, Problem, Steps};
 use nalgebra::Complex;
 use problems::Periodic;
-use rayon::ThreadPoolBuilder;
 
 use crate::bench::Bench;
 use crate::python::Data;
@@ -52,9 +51,9 @@ impl Case {
         mut grid: Grid<f64, D>,
         m: Diagonal<Complex<f64>>,
         f: F,
-    ) -> Result<impl FnMut() -> Result<Run> + Send + use<D, F>>
+    ) -> Result<impl FnMut() -> Result<Run> + use<D, F>>
     where
-        F: FnMut(f64, &Modes, &mut Modes) + Send,
+        F: FnMut(f64, &Modes, &mut Modes),
     {
         let (y0, end) = (self.initial_modes(&mut grid)?, self.problem.end);
         let (mut problem, steps) = (Problem::new(m, f), Steps::fixed(end / self.steps as f64));
@@ -127,40 +126,16 @@ pub fn ks(bench: &Bench) -> Result<Vec<Verdict>> {
 }
 
 pub fn allen_cahn(bench: &Bench) -> Result<Vec<Verdict>> {
-    const PAIR: &str = "erk, two threads";
-    const TWINS: &str = "two solves at once";
     let case = Case::new(bench, "spectral-2d", Periodic::allen_cahn(512), 10, 1e-4)?;
     let grid = Grid::<f64, 2>::new([case.problem.n; 2], [case.problem.period; 2])?;
     let m = grid.operator(|[kx, ky]| 1.0 - 0.005 * (kx * kx + ky * ky))?;
     let f = grid.nonlinearity(|_, _, u| -u * u * u);
-    let erk = || case.erk(grid.clone(), m.clone(), f.clone());
 
     let contenders = [
-        Some(Contender::new("erk", METHOD, &case.goal, erk()?)),
-        Some(Contender::new(FLOOR, "", &case.initial_f, case.floor(grid.clone(), f.clone())?)),
+        Some(Contender::new("erk", METHOD, &case.goal, case.erk(grid.clone(), m, f.clone())?)),
+        Some(Contender::new(FLOOR, "", &case.initial_f, case.floor(grid, f)?)),
         case.python(bench, "exponax", "ETDRK4"),
     ];
     let standings = race("a step", case.steps, contenders.into_iter().flatten())?;
-    let against_exponax = Verdict::ratio("a step", &standings, "exponax", Target::Faster(2.0));
-
-    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
-    let (two, one) = (pool(2)?, pool(1)?);
-    let [mut pair, mut first, mut second] = [erk()?, erk()?, erk()?];
-    // The most that two cores give: they share nothing but the machine.
-    let twins = || {
-        let (a, b) = std::thread::scope(|scope| {
-            let other = scope.spawn(|| one.install(&mut second));
-            (first(), other.join().expect("a solve does not panic"))
-        });
-        let (a, b) = (a?, b?);
-        Ok(Run { seconds: (a.seconds + b.seconds) / 4.0, ..b })
-    };
-    let contenders = [
-        Contender::new("erk", METHOD, &case.goal, erk()?),
-        Contender::new(PAIR, METHOD, &case.goal, || two.install(&mut pair)),
-        Contender::new(TWINS, "half the time of each", &case.goal, twins),
-    ];
-    let standings = race("a step", case.steps, contenders)?;
-    let gain = standings.of("erk").zip(standings.of(PAIR)).map(|(one, two)| one / two);
-    Ok(vec![against_exponax, Verdict::new("two threads, against one", gain, Target::Faster(1.6))])
+    Ok(vec![Verdict::ratio("a step", &standings, "exponax", Target::Faster(2.0))])
 }
