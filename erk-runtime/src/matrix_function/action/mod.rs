@@ -33,6 +33,7 @@ use self::krylov::Krylov;
 pub(crate) use self::product::AnyProduct;
 use self::product::Counted;
 pub use self::product::Product;
+#[cfg(feature = "sparse")]
 pub use self::recurrence::Recurrence;
 use self::series::Expansion;
 pub use self::spectrum::Spectrum;
