@@ -180,12 +180,15 @@ impl<R: Real> Recipe<R> {
         Ok(Self { axes: axes.clone(), stages, sums, owners, across: Vec::new(), along: Vec::new() })
     }
 
-    fn place(&mut self, lines: &Lines, points: &[usize]) {
+    fn place(&mut self, lines: &Lines, places: &[usize]) {
         let (axes, last) = (&self.axes, self.axes.last());
         let columns = (0..lines.count).flat_map(|line| lines.columns_of(line, axes.own_columns()));
         self.across = columns.map(|column| axes.point(axes.column_start(column))).collect();
-        let along = |i| axes.origin[last.number] + last.offset(points[i / lines.sharing]);
-        self.along = (0..last.n * lines.sharing).map(along).collect();
+        self.along = vec![0.0; last.n * lines.sharing];
+        for (point, place) in places.iter().enumerate() {
+            let x = axes.origin[last.number] + last.offset(point);
+            self.along[place * lines.sharing..][..lines.sharing].fill(x);
+        }
     }
 }
 
@@ -204,7 +207,7 @@ impl<R: Precision> Pipeline<R> {
         let mut recipe = Recipe::new(axes, links)?;
         let widths = recipe.stages.iter().map(|stage| stage.inputs.len().max(stage.outputs.len()));
         let fft = Fft::new(axes, widths.fold(1, usize::max));
-        recipe.place(fft.lines(), &fft.points(axes));
+        recipe.place(fft.lines(), &fft.places(axes));
         Ok(Self::with_space(Arc::new(recipe), fft))
     }
 

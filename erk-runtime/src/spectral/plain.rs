@@ -42,8 +42,8 @@ pub(super) fn plan<R: Real>(axes: &Axes) -> Box<dyn Transforms<R>> {
 /// Plans and work space.
 struct Plain<R: Precision> {
     fft: Fft<R>,
-    /// See [`Fft::points`]. A periodic line has them in order, and needs no list.
-    points: Arc<[usize]>,
+    /// See [`Fft::places`]. A periodic line has them in order, and needs no list.
+    places: Arc<[usize]>,
     /// The values by lines, on their way from or to the user's order.
     unsorted: Buffer<R>,
 }
@@ -52,12 +52,12 @@ impl<R: Precision> Plain<R> {
     fn new(axes: &Axes) -> Self {
         let fft = Fft::new(axes, 1);
         let in_order = axes.list.len() == 1 && !axes.has_walls();
-        let points = if in_order { Vec::new() } else { fft.points(axes) };
-        Self::with_space(fft, points.into())
+        let places = if in_order { Vec::new() } else { fft.places(axes) };
+        Self::with_space(fft, places.into())
     }
 
-    fn with_space(fft: Fft<R>, points: Arc<[usize]>) -> Self {
-        Self { unsorted: Buffer::new(fft.lines().count * fft.lines().stride), fft, points }
+    fn with_space(fft: Fft<R>, places: Arc<[usize]>) -> Self {
+        Self { unsorted: Buffer::new(fft.lines().count * fft.lines().stride), fft, places }
     }
 }
 
@@ -66,12 +66,13 @@ fn check(axes: &Axes, reals: usize, coefficients: usize) -> Result<(), Error> {
     axes.whole.on_all(values.and_then(|()| axes.check("coefficients", 1, axes.modes, coefficients)))
 }
 
-/// Calls `visit` for each real number in a `line`, with its place there and among the values.
+/// Calls `visit` for each of the real `numbers` of a `line`, with its place among the values.
 #[inline(always)]
-fn each_number(
-    (axes, lines, points): (&Axes, &Lines, &[usize]),
+fn each_number<R>(
+    (axes, lines, places): (&Axes, &Lines, &[usize]),
     line: usize,
-    mut visit: impl FnMut(usize, usize),
+    numbers: &mut [R],
+    mut visit: impl FnMut(&mut R, usize),
 ) {
     let (parts, mut starts) = (if axes.real { 1 } else { 2 }, [0; MOST_SHARING]);
     for (starts, column) in starts.chunks_mut(parts).zip(lines.columns_of(line, axes.own_columns()))
@@ -79,9 +80,9 @@ fn each_number(
         starts.iter_mut().zip(parts * axes.column_start(column)..).for_each(|(to, at)| *to = at);
     }
     let (starts, step) = (&starts[..parts * lines.sharing], parts * axes.last().step);
-    for (place, point) in points.iter().enumerate() {
-        for (i, start) in starts.iter().enumerate() {
-            visit(place * starts.len() + i, start + point * step);
+    for (point, place) in places.iter().enumerate() {
+        for (number, start) in numbers[place * starts.len()..].iter_mut().zip(starts) {
+            visit(number, start + point * step);
         }
     }
 }
@@ -90,10 +91,10 @@ impl<R: Precision> Transforms<R> for Plain<R> {
     fn forward(&mut self, axes: &Axes, values: &[R], out: &mut [Complex<R>]) -> Result<(), Error> {
         check(axes, values.len(), out.len())
             .inspect_err(|cause| spoil::<R>(cast_slice_mut(out), cause))?;
-        let (shape @ Lines { len, stride, .. }, points) = (*self.fft.lines(), &*self.points);
-        let map = &|line: usize, _: &mut [R], to: &mut [R]| match points {
+        let (shape @ Lines { len, stride, .. }, places) = (*self.fft.lines(), &*self.places);
+        let map = &|line: usize, _: &mut [R], to: &mut [R]| match places {
             [] => to[..len].copy_from_slice(values),
-            _ => each_number((axes, &shape, points), line, |place, i| to[place] = values[i]),
+            _ => each_number((axes, &shape, places), line, to, |u, i| *u = values[i]),
         };
         let (lines, load, outputs) =
             (&mut *self.unsorted, &|_, _, _: &mut _| {}, &[Some(axes.sines())]);
@@ -119,11 +120,11 @@ impl<R: Precision> Transforms<R> for Plain<R> {
             to.copy_from_slice(&coefficients[start..][..to.len()]);
             derivative.apply(start, to);
         };
-        let order = (axes, &shape, &*self.points);
+        let order = (axes, &shape, &*self.places);
         // Without walls, the values of a line are one stretch of the user's.
         let map = &|line, from: &mut [R], to: &mut [R]| match walls || order.2.is_empty() {
             true => to[..len].copy_from_slice(&from[..len]),
-            false => each_number(order, line, |place, i| to[i - line * len] = from[place]),
+            false => each_number(order, line, from, |u, i| to[i - line * len] = *u),
         };
         let inputs = &[Some(axes.sines() ^ derivative.odd)];
         let lines = if walls { &mut self.unsorted[..shape.count * len] } else { &mut *values };
@@ -134,14 +135,14 @@ impl<R: Precision> Transforms<R> for Plain<R> {
             Outward { inputs, load, as_given, zero, map, outputs, lines, pitch: len },
         );
         if walls {
-            for (line, from) in self.unsorted.chunks(len).take(shape.count).enumerate() {
-                each_number(order, line, |place, i| values[i] = from[place]);
+            for (line, from) in self.unsorted.chunks_mut(len).take(shape.count).enumerate() {
+                each_number(order, line, from, |u, i| values[i] = *u);
             }
         }
         Ok(())
     }
 
     fn duplicate(&self, axes: &Axes) -> Box<dyn Transforms<R>> {
-        Box::new(Self::with_space(self.fft.duplicate(axes), self.points.clone()))
+        Box::new(Self::with_space(self.fft.duplicate(axes), self.places.clone()))
     }
 }

@@ -3,13 +3,15 @@
 //! Both directions compute Σ x_j·e^{2πi·jk/n} in place, and neither sorts: the values at the points
 //! lie at their [`places`](Batch::places), which costs a pointwise map nothing.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use bytemuck::cast_slice_mut;
-use num_complex::Complex;
+use pulp::{Simd, WithSimd};
 use rustfft::FftPlanner;
 
 use super::butterfly::{Level, radices};
+use super::split::{Split, gather, lanes, pairs, scatter};
 use crate::kernel::Isa;
 use crate::spectral::value::Precision;
 
@@ -71,21 +73,7 @@ impl<R: Precision> Batch<R> {
         let entries = &mut entries[..self.len()];
         match &self.kernel {
             Kernel::Levels(levels) => self.descend(levels, entries, back),
-            Kernel::Single(plan) => {
-                let (rows, scratch) = cast_slice_mut(scratch).split_at_mut(entries.len() / 2);
-                let (n, width) = (plan.len(), self.width);
-                for (lane, row) in rows.chunks_mut(n).enumerate() {
-                    for (z, entry) in row.iter_mut().zip(entries.chunks_exact(2 * width)) {
-                        *z = Complex::new(entry[lane], entry[width + lane]);
-                    }
-                }
-                plan.process_with_scratch(rows, scratch);
-                for (lane, row) in rows.chunks(n).enumerate() {
-                    for (z, entry) in row.iter().zip(entries.chunks_exact_mut(2 * width)) {
-                        (entry[lane], entry[width + lane]) = (z.re, z.im);
-                    }
-                }
-            }
+            Kernel::Single(plan) => self.isa.run(Singly { plan: &**plan, entries, scratch }),
         }
     }
 
@@ -106,9 +94,38 @@ impl<R: Precision> Batch<R> {
     }
 }
 
+/// Takes each lane out as a row, for a `plan` of one transform.
+struct Singly<'a, R> {
+    plan: &'a dyn rustfft::Fft<R>,
+    entries: &'a mut [R],
+    scratch: &'a mut [R],
+}
+
+impl<R: Precision> WithSimd for Singly<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (entries, width) = (pairs::<R, S>(self.entries), Split::<R, S>::WIDTH);
+        let n = entries.len();
+        let (all, scratch) = cast_slice_mut(self.scratch).split_at_mut(width * n);
+        let rows = lanes::<R, S, _>(Cell::from_mut(all).as_slice_of_cells(), n, width, n);
+        for (j, &entry) in entries.iter().enumerate() {
+            scatter(Split(entry, simd), &rows, j);
+        }
+        self.plan.process_with_scratch(all, scratch);
+        let rows = lanes::<R, S, _>(all, n, width, n);
+        for (j, entry) in entries.iter_mut().enumerate() {
+            *entry = gather(simd, &rows, j).0;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::f64::consts::TAU;
+
+    use num_complex::Complex;
 
     use super::*;
     use crate::scalar::real;

@@ -39,17 +39,13 @@ impl<R: Precision> Fft<R> {
         }
     }
 
-    /// The points of the last axis, in the order in which a line has them.
-    pub fn points(&self, axes: &Axes) -> Vec<usize> {
-        let mut points = vec![0; axes.last().n];
-        for m in 0..points.len() {
-            let place = match self {
-                Self::Line(_) => m,
-                Self::Volume(volume) => volume.places()[m] as usize,
-            };
-            points[place] = axes.last().point_at(m);
+    /// Where in a line each point of the last axis is.
+    pub fn places(&self, axes: &Axes) -> Vec<usize> {
+        let places = (0..axes.last().n).map(|point| axes.last().place_of(point));
+        match self {
+            Self::Line(_) => places.collect(),
+            Self::Volume(volume) => places.map(|m| volume.places()[m] as usize).collect(),
         }
-        points
     }
 
     #[inline]

@@ -2,14 +2,13 @@
 
 use std::cell::Cell;
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use num_complex::Complex;
 use pulp::{Simd, WithSimd};
 
 use super::batch::Batch;
-use super::split::{Pair, Split, WIDEST, pairs};
+use super::split::{Split, gather, lanes, pairs, scatter};
 use crate::kernel::prefetch::prefetch;
-use crate::scalar::Real;
 use crate::spectral::value::Precision;
 
 /// How the values of some rows lie.
@@ -97,32 +96,5 @@ impl<R: Precision, const BACK: bool> WithSimd for Rows<'_, R, BACK> {
                 }
             }
         }
-    }
-}
-
-/// A row of `n` for each lane. Lanes beyond the `count` repeat the last.
-#[inline(always)]
-fn lanes<R: Real, S: Simd, Z>(all: &[Z], pitch: usize, count: usize, n: usize) -> [&[Z]; WIDEST] {
-    let mut rows = [all; WIDEST];
-    for (lane, row) in rows[..Split::<R, S>::WIDTH].iter_mut().enumerate() {
-        *row = &all[lane.min(count - 1) * pitch..][..n];
-    }
-    rows
-}
-
-#[inline(always)]
-fn gather<R: Real, S: Simd>(simd: S, rows: &[&[Complex<R>]; WIDEST], at: usize) -> Split<R, S> {
-    let mut numbers: Pair<R, S> = Zeroable::zeroed();
-    for (lane, z) in cast_slice_mut(&mut numbers).iter_mut().enumerate() {
-        *z = rows[lane][at];
-    }
-    Split::unzip(simd, numbers)
-}
-
-/// Backwards, so that a repeated row is left with its own lane.
-#[inline(always)]
-fn scatter<R: Real, S: Simd>(entry: Split<R, S>, rows: &[&[Cell<Complex<R>>]; WIDEST], at: usize) {
-    for (lane, &z) in cast_slice(&entry.zip()).iter().enumerate().rev() {
-        rows[lane][at].set(z);
     }
 }

@@ -1,7 +1,9 @@
 //! Complex numbers with their real parts in one register and their imaginary parts in another. Each
 //! lane belongs to a transform of its own, so arithmetic never moves a number between lanes.
 
-use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
+use std::cell::Cell;
+
+use bytemuck::{Zeroable, bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 use num_complex::Complex;
 use pulp::Simd;
 
@@ -121,5 +123,42 @@ impl<R: Real, S: Simd> Split<R, S> {
         let (Self([a, b], simd), [c, d], im) = (self, self.scaled(w.re).0, w.im.splat(self.1));
         let re = either!(simd, negate_mul_add_e_f32s, negate_mul_add_e_f64s, im, b, c);
         Self([re, R::lanes_mul_add(simd, im, a, d)], simd)
+    }
+}
+
+/// A row of `n` for each lane. Lanes beyond the `count` repeat the last.
+#[inline(always)]
+pub fn lanes<R: Real, S: Simd, Z>(
+    all: &[Z],
+    pitch: usize,
+    count: usize,
+    n: usize,
+) -> [&[Z]; WIDEST] {
+    let mut rows = [all; WIDEST];
+    for (lane, row) in rows[..Split::<R, S>::WIDTH].iter_mut().enumerate() {
+        *row = &all[lane.min(count - 1) * pitch..][..n];
+    }
+    rows
+}
+
+/// Entry `at` of each lane's row.
+#[inline(always)]
+pub fn gather<R: Real, S: Simd>(simd: S, rows: &[&[Complex<R>]; WIDEST], at: usize) -> Split<R, S> {
+    let mut numbers: Pair<R, S> = Zeroable::zeroed();
+    for (lane, z) in cast_slice_mut(&mut numbers).iter_mut().enumerate() {
+        *z = rows[lane][at];
+    }
+    Split::unzip(simd, numbers)
+}
+
+/// The way back. It takes the lanes backwards, so that a repeated row is left with its own lane.
+#[inline(always)]
+pub fn scatter<R: Real, S: Simd>(
+    entry: Split<R, S>,
+    rows: &[&[Cell<Complex<R>>]; WIDEST],
+    at: usize,
+) {
+    for (lane, &z) in cast_slice(&entry.zip()).iter().enumerate().rev() {
+        rows[lane][at].set(z);
     }
 }
