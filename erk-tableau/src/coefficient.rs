@@ -5,7 +5,6 @@ use std::fmt;
 use std::ops::{Add, Neg, Sub};
 
 use crate::Number;
-use crate::sorted::Gather;
 
 /// The function φ_k(node·z).
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,7 +39,7 @@ impl Coefficient {
             return inverse_factorial(k).into();
         }
         let phi = Phi { node: node.clone(), k };
-        Self { constant: Number::zero(), terms: [(phi, Number::one())].gather() }
+        Self { constant: Number::zero(), terms: [(phi, Number::one())].into() }
     }
 
     /// This φ function, or 1 for `None`.
@@ -92,7 +91,7 @@ impl Coefficient {
             return Self::default();
         }
         let terms = self.terms().map(|(phi, weight)| (phi.clone(), weight * factor));
-        Self { constant: &self.constant * factor, terms: terms.gather() }
+        Self { constant: &self.constant * factor, terms: terms.collect() }
     }
 
     /// This function with each of its numbers changed, or `None` if a change fails.
@@ -180,7 +179,7 @@ impl Neg for &Coefficient {
     type Output = Coefficient;
     fn neg(self) -> Coefficient {
         let terms = self.terms().map(|(phi, weight)| (phi.clone(), -weight));
-        Coefficient { constant: -&self.constant, terms: terms.gather() }
+        Coefficient { constant: -&self.constant, terms: terms.collect() }
     }
 }
 

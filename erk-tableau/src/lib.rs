@@ -12,7 +12,6 @@ mod open;
 pub mod plan;
 mod proof;
 mod read;
-mod sorted;
 mod tableau;
 mod write;
 

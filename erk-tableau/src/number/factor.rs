@@ -6,7 +6,6 @@ use num_traits::ToPrimitive;
 
 use super::Number;
 use super::polynomial::{MAX_NAMES, Monomial, Polynomial, Variable, Work};
-use crate::sorted::Arrange;
 
 /// The most divisors of one coefficient to try.
 const TRIED: usize = 256;
@@ -23,7 +22,7 @@ pub fn factors(polynomial: &Polynomial, work: &Work) -> Option<Vec<Polynomial>> 
             None => found.push(whole),
         }
     }
-    found.arrange_by(Ord::cmp);
+    found.sort();
     Some(found)
 }
 
@@ -33,7 +32,7 @@ fn split(whole: &Polynomial, work: &Work) -> Option<Option<[Polynomial; 2]>> {
     let mut views: Vec<_> =
         whole.variables().into_iter().map(|x| (x, whole.by_powers(x))).collect();
     work.spend((whole.0.len() * views.len()) as u64)?;
-    views.arrange(|(_, powers)| powers.len());
+    views.sort_by_key(|(_, powers)| powers.len());
     let divide = |candidates: Vec<Polynomial>| {
         for divisor in candidates.into_iter().filter(|divisor| divisor.degree() < whole.degree()) {
             if let Some(quotient) = whole.over(&divisor, work)? {

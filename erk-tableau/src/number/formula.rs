@@ -12,7 +12,6 @@ use std::sync::Arc;
 use super::factor::factors;
 use super::polynomial::{Monomial, Polynomial, Variable, Work};
 use super::{Form, Number};
-use crate::sorted::Gather;
 
 /// What the formulas of one file share.
 #[derive(Debug, Default)]
@@ -184,7 +183,7 @@ impl Number {
             .flat_map(|polynomial| polynomial.0.keys())
             .flat_map(Monomial::open_entries)
             .copied()
-            .gather()
+            .collect()
     }
 
     /// The degree of the numerator in the open entries.

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Number;
-use crate::sorted::Gather;
 
 /// The most free names that a file may have: a byte of a `u64` holds each one's exponent.
 pub const MAX_NAMES: usize = 8;
@@ -116,7 +115,7 @@ pub struct Polynomial(pub BTreeMap<Monomial, Number>);
 
 impl Polynomial {
     pub fn term(monomial: Monomial, coefficient: Number) -> Self {
-        Self((!coefficient.is_zero()).then_some((monomial, coefficient)).gather())
+        Self((!coefficient.is_zero()).then_some((monomial, coefficient)).into_iter().collect())
     }
 
     pub fn constant(number: Number) -> Self {
@@ -134,7 +133,8 @@ impl Polynomial {
 
     /// The variables that occur, in order.
     pub fn variables(&self) -> Vec<Variable> {
-        let all: std::collections::BTreeSet<_> = self.0.keys().flat_map(Monomial::factors).gather();
+        let all: std::collections::BTreeSet<_> =
+            self.0.keys().flat_map(Monomial::factors).collect();
         all.into_iter().collect()
     }
 

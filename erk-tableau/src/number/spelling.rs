@@ -10,7 +10,6 @@ use super::factor::factors;
 use super::formula::Formula;
 use super::polynomial::{Monomial, Polynomial, Variable, Work};
 use super::{Number, common_denominator};
-use crate::sorted::Arrange;
 
 impl Formula {
     /// The terms of scale·polynomial.
@@ -56,7 +55,7 @@ impl Formula {
         factors: impl Iterator<Item = (&'a Polynomial, usize)>,
     ) -> (Vec<String>, Number) {
         let mut factors: Vec<_> = factors.collect();
-        factors.arrange(|&(factor, _)| {
+        factors.sort_by_key(|&(factor, _)| {
             (factor.degree(), factor.0.len(), std::cmp::Reverse(factor.0.keys().next_back()))
         });
         let mut total = Number::one();

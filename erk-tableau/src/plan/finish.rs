@@ -5,7 +5,6 @@ use super::builder::{Draft, SLOPE, STATE};
 use super::expr::Expr;
 use super::{Instruction, Op, Plan, Slot, Term, Value, Weight, group};
 use crate::Coefficient;
-use crate::sorted::Arrange;
 
 pub(super) fn finish(mut drafts: Vec<Draft>, new_state: Value, error: Option<Value>) -> Plan {
     let mut slots = vec![None; drafts.len()];
@@ -170,7 +169,7 @@ fn terms(expr: &Expr, evaluations: &[bool], functions: &mut Vec<Coefficient>) ->
     // A short step waits for its newest f, so that is added last.
     let newest =
         terms.iter().map(|term| term.value).filter(|&v| v != SLOPE && evaluations[v]).max();
-    terms.arrange(|term| term.function.is_none() && Some(term.value) == newest);
+    terms.sort_by_key(|term| term.function.is_none() && Some(term.value) == newest);
     terms
 }
 

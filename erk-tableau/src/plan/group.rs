@@ -5,7 +5,6 @@
 
 use super::expr::Expr;
 use super::{Scaled, Weight};
-use crate::sorted::Arrange;
 use crate::{Coefficient, Number, Phi};
 
 /// function(z)·Σ weight·value.
@@ -21,7 +20,7 @@ pub(super) fn by_function(expr: &Expr) -> Vec<Group> {
         (function, members.collect())
     };
     let mut groups: Vec<Group> = basis(expr).into_iter().map(group).collect();
-    groups.arrange(|(_, members)| members.last().map(|(_, value)| *value));
+    groups.sort_by_key(|(_, members)| members.last().map(|(_, value)| *value));
     groups
 }
 

@@ -25,7 +25,6 @@ mod trees;
 
 use std::collections::BTreeMap;
 
-use crate::sorted::Arrange;
 use crate::{Coefficient, Fault, Number, Stated, Tableau};
 pub use analysis::{
     embedded_error_norm, imaginary_stability_interval, principal_error_norm,
@@ -114,7 +113,7 @@ impl Proof {
             let mut checks = checker.checks(&self.orders);
             // The first row has nothing to sum.
             checks.remove(0);
-            checks.arrange(|check| check.subject);
+            checks.sort_by_key(|check| check.subject);
             checks.into_iter().map(|check| checker.condition(check, self.exact)).collect()
         })
     }

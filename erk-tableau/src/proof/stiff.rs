@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 use super::budget::{Bounded, Budget};
 use super::rows::Row;
 use crate::coefficient::{inverse_factorial, sum_text};
-use crate::sorted::Gather;
 use crate::{Coefficient, Number, Phi, Tableau};
 
 /// The highest stiff order that can be proved.
@@ -188,6 +187,6 @@ impl Tensor {
 
 impl From<&Coefficient> for Tensor {
     fn from(function: &Coefficient) -> Self {
-        Self(function.parts().map(|(phi, weight)| (vec![phi.cloned()], weight.clone())).gather())
+        Self(function.parts().map(|(phi, weight)| (vec![phi.cloned()], weight.clone())).collect())
     }
 }

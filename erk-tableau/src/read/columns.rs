@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::cells::Row;
 use super::piece::{Piece, is_bar};
 use crate::Family;
-use crate::sorted::Arrange;
 
 /// The column of each cell of each row.
 type Placement = Vec<Vec<usize>>;
@@ -89,7 +88,7 @@ fn stack(
     for (i, row) in rows.iter().enumerate() {
         cells.extend(row.cells.iter().map(|&cell| (extent(row.line, cell), i)));
     }
-    cells.arrange(|(extent, _)| extent.start);
+    cells.sort_by_key(|(extent, _)| extent.start);
     let heads = rows.iter().filter_map(|row| Some((row.line, row.head.filter(|h| !h.is_empty())?)));
     let margin = heads.map(|(line, head)| extent(line, head).end).max();
     if cells.first().map(|(extent, _)| extent.start) < margin {

@@ -9,7 +9,6 @@ use super::slashes::Slashes;
 use super::values::{Definition, Values};
 use super::{claims, decode, difference, indexed, limits, source, tables, token, typed};
 use crate::number::too_large;
-use crate::sorted::Arrange;
 use crate::{Family, Fault, Number, Tableau};
 
 /// A file, as far as `format` must keep it.
@@ -162,8 +161,8 @@ impl Document {
     }
 
     fn place_comments(&mut self) {
-        self.comments.arrange(|comment| comment.at);
-        self.definitions.arrange(|definition| definition.span.start);
+        self.comments.sort_by_key(|comment| comment.at);
+        self.definitions.sort_by_key(|definition| definition.span.start);
         let first = self.definitions.first().map_or(0, |definition| definition.span.start);
         self.leading = self.comments.partition_point(|comment| comment.at < first);
         let lines = self.comments[..self.leading].iter().map(|comment| {
@@ -184,7 +183,7 @@ fn check_lines(text: &str) -> Result<(), Vec<Fault>> {
 
 /// A few faults are separate slips. Many have one cause, which the first shows best.
 fn fewest(mut faults: Vec<Fault>) -> Vec<Fault> {
-    faults.arrange(|fault| fault.span.as_ref().map_or(usize::MAX, |span| span.start));
+    faults.sort_by_key(|fault| fault.span.as_ref().map_or(usize::MAX, |span| span.start));
     let mut messages = std::collections::BTreeSet::new();
     faults.retain(|fault| messages.insert(fault.message.clone()));
     if faults.len() > limits::SHOWN {

@@ -11,7 +11,6 @@
 use std::collections::BTreeMap;
 
 use crate::coefficient::inverse_factorial;
-use crate::sorted::Gather;
 use crate::{Coefficient, Number};
 
 /// The nonzero weight of each zᵐe^{cz}, by c and m.
@@ -26,7 +25,7 @@ pub struct Function {
 
 impl Function {
     pub fn z() -> Self {
-        Self::collected([((Number::zero(), 1), Number::one())].gather())
+        Self::collected([((Number::zero(), 1), Number::one())].into())
     }
 
     pub fn as_number(&self) -> Option<&Number> {
@@ -62,7 +61,7 @@ impl Function {
 
     pub fn negated(&self) -> Self {
         let rest = self.rest.iter().map(|(term, weight)| (term.clone(), -weight));
-        Self { linear: -&self.linear, rest: rest.gather() }
+        Self { linear: -&self.linear, rest: rest.collect() }
     }
 
     pub fn expanded(&self) -> Powers {

@@ -9,7 +9,6 @@ use super::mask::Comment;
 use super::piece::{Piece, is_bar, is_filler, is_minus, is_space};
 use super::{limits, listing, token};
 use crate::Fault;
-use crate::sorted::Gather;
 
 /// A file's statements, in its order.
 #[derive(Default)]
@@ -29,7 +28,7 @@ impl<'a> Statements<'a> {
         let mut all = Self::default();
         let mut ruled = false;
         let lets = Piece::whole(content).lines().filter_map(|line| definition(line.trim())?.ok());
-        let lets: BTreeSet<_> = lets.map(|(name, _)| name.text).gather();
+        let lets: BTreeSet<_> = lets.map(|(name, _)| name.text).collect();
         let mut lines = Piece::whole(content).lines().peekable();
         while let Some(line) = lines.next().filter(|_| faults.len() < limits::FAULTS) {
             let mut bare = unquoted(line.trim().trim_end_by(is_filler));
@@ -81,7 +80,7 @@ impl<'a> Statements<'a> {
     pub fn name_listed_entries(&mut self) {
         let loose = |name: Piece| token::plain_name(name.trim().text).replace(['_', '&'], "");
         let texts = self.rows.iter().map(|row| row.piece).flat_map(token::all);
-        let used: BTreeSet<_> = texts.map(|(_, token)| loose(token)).gather();
+        let used: BTreeSet<_> = texts.map(|(_, token)| loose(token)).collect();
         let listed = self.listing.iter().flat_map(|&line| listing::assignments(line));
         let names = listed.map(|assignment| {
             let (name, value) = assignment.split_once(|c| c == '=')?;

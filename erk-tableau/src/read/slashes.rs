@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::piece::{Piece, is_slash, is_space};
 use super::token::{self, Kind};
-use crate::sorted::Gather;
 
 /// How to take a `//` that could be either.
 pub enum Slashes<'a> {
@@ -18,7 +17,7 @@ impl<'a> Slashes<'a> {
         let words = || text.split(|c| is_space(c) || c == '=').filter(|word| !word.is_empty());
         let names =
             words().zip(words().skip(1)).filter(|(word, _)| word.eq_ignore_ascii_case("let"));
-        Self::Fractions(names.map(|(_, name)| name).gather())
+        Self::Fractions(names.map(|(_, name)| name).collect())
     }
 
     /// Whether some `//` in `text` divides that might be a remark.

@@ -4,7 +4,6 @@ use super::key;
 use super::mask::Mask;
 use super::piece::{Piece, is_space};
 use super::{line, listing};
-use crate::sorted::Arrange;
 use crate::{Fault, Span};
 
 const DELIMITERS: [(&str, &str); 3] =
@@ -22,7 +21,7 @@ pub fn find(text: &str) -> Vec<Span> {
             tables.push(start..from);
         }
     }
-    tables.arrange(|table| table.start);
+    tables.sort_by_key(|table| table.start);
     tables
 }
 

@@ -8,7 +8,6 @@ use crate::Tableau;
 use crate::proof::budget::{Bounded, Budget};
 use crate::proof::rows::Row;
 use crate::proof::trees::{Forest, Shape};
-use crate::sorted::Gather;
 
 pub(super) struct Estimate<'a> {
     forest: &'a Forest,
@@ -21,7 +20,7 @@ impl<'a> Estimate<'a> {
         let values = |row: Row| {
             row.entries(tableau).iter().map(|entry| entry.value.at_zero().to_f64()).collect()
         };
-        Self { forest, budget, rows: Row::all(tableau).map(|row| (row, values(row))).gather() }
+        Self { forest, budget, rows: Row::all(tableau).map(|row| (row, values(row))).collect() }
     }
 
     /// An entry. A node is its row's sum, so it reads as 0.

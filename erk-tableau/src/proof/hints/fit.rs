@@ -11,7 +11,6 @@ use crate::proof::budget::Bounded;
 use crate::proof::checker::{Checker, Equation};
 use crate::proof::rows::Row;
 use crate::proof::{claims, digits};
-use crate::sorted::Arrange;
 
 /// The trees that are fitted, from the first that fails.
 const TREES: usize = 32;
@@ -53,7 +52,7 @@ impl Search<'_> {
                     .filter(|fit| fit.misfit.is_finite()),
             );
         }
-        fits.arrange_by(|x, y| x.misfit.total_cmp(&y.misfit));
+        fits.sort_by(|x, y| x.misfit.total_cmp(&y.misfit));
         fits.truncate(KEPT);
 
         if self.tableau.tolerance.is_none() {

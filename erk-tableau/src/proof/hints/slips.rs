@@ -11,7 +11,6 @@ use crate::proof::checker::{Check, Checker, Equation};
 use crate::proof::digits::{self, Style};
 use crate::proof::rows::Row;
 use crate::proof::stiff::psi;
-use crate::sorted::Gather;
 use crate::{Coefficient, Family, Number, Tableau};
 
 /// More places than this are too many to try each exactly.
@@ -84,7 +83,7 @@ impl Search<'_> {
         let Tableau { c, .. } = self.tableau;
         let (value, one) = (place.value(self.tableau), Number::one());
         let nodes = c.iter().map(|node| &node.value).chain([&one]).filter(|node| !node.is_zero());
-        let nodes: BTreeSet<_> = nodes.gather();
+        let nodes: BTreeSet<_> = nodes.collect();
         let mut values = Vec::new();
         for (phi, weight) in value.terms() {
             let rest = &value - &Coefficient::unit(Some(phi)).scaled(weight);

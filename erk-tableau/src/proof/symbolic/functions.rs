@@ -7,7 +7,6 @@ use crate::number::Variable;
 use crate::proof::budget::{Bounded, Budget};
 use crate::proof::claims::Subject;
 use crate::proof::rows::Row;
-use crate::sorted::Gather;
 use crate::tableau::Symbols;
 use crate::{Coefficient, Family, Number, Phi, Stated, Tableau};
 
@@ -96,5 +95,5 @@ fn functions(tableau: &Tableau, row: Row, basis: Basis) -> BTreeSet<Phi> {
         indices.clone().take_while(|&k| k <= 6).map(move |k| Phi { node: node.clone(), k })
     });
     let entries = rows.iter().flat_map(|row| row.entries(tableau).iter().skip(1));
-    usual.chain(entries.flat_map(|entry| entry.value.terms()).map(|(phi, _)| phi.clone())).gather()
+    usual.chain(entries.flat_map(|entry| entry.value.terms()).map(|(phi, _)| phi.clone())).collect()
 }

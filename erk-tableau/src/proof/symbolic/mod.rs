@@ -17,7 +17,6 @@ use super::refusal;
 use super::rows::{self, Row};
 use super::trees::Forest;
 use crate::number::{Variable, too_large};
-use crate::sorted::{Arrange, Gather};
 use crate::tableau::Symbols;
 use crate::{Family, Fault, Number, Tableau};
 use conditions::Conditions;
@@ -95,12 +94,12 @@ fn within(
     let reciprocals: Vec<_> = symbols
         .divisors
         .iter()
-        .gather::<BTreeSet<_>>()
+        .collect::<BTreeSet<_>>()
         .into_iter()
         .map(|x| &Number::one() / x)
         .collect();
     let poles: BTreeSet<_> =
-        rows::numbers(&general).chain(&reciprocals).flat_map(Number::poles).gather();
+        rows::numbers(&general).chain(&reciprocals).flat_map(Number::poles).collect();
     let values: Vec<_> = symbols.values.iter().map(|value| value.value.clone()).collect();
     let mut excluded = Vec::new();
     for pole in poles {
@@ -110,7 +109,7 @@ fn within(
         }
         excluded.push(zeros);
     }
-    excluded.arrange(|zeros| (zeros.len(), zeros.clone()));
+    excluded.sort_by_key(|zeros| (zeros.len(), zeros.clone()));
 
     let mut instance = Tableau { symbols: None, ..general.clone() };
     each_number(&mut instance, &mut |x| x.at(&values)).ok_or(Exhausted)?;

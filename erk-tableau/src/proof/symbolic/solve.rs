@@ -10,7 +10,6 @@ use crate::proof::checker::{self, Check, Checker, Equation};
 use crate::proof::claims::{self, Subject};
 use crate::proof::trees::{Forest, Shape};
 use crate::proof::{refusal, rows};
-use crate::sorted::{Arrange, Gather};
 use crate::tableau::Symbols;
 use crate::{Fault, Number, Span, Tableau};
 
@@ -62,7 +61,7 @@ impl<'a> Solver<'a> {
     pub fn run(&mut self) -> Bounded<Result<(), Failure>> {
         // The fewer entries a condition multiplies, the sooner it is linear, and the cheaper.
         let mut waiting = checker::checks(self.open, self.forest, &claims::required(self.open));
-        waiting.arrange(|check| self.depth(check.equation));
+        waiting.sort_by_key(|check| self.depth(check.equation));
         let (mut next, mut has_news, mut is_open) = (0, false, !self.left_open().is_empty());
         // The first condition that is not linear, and the work until it was met.
         let mut stuck: Option<(Check, u64)> = None;
@@ -182,7 +181,7 @@ impl<'a> Solver<'a> {
     }
 
     fn left_open(&self) -> BTreeSet<usize> {
-        rows::numbers(&self.tableau).flat_map(Number::open_entries).gather()
+        rows::numbers(&self.tableau).flat_map(Number::open_entries).collect()
     }
 
     fn conflict(&self, check: Check, complaint: &str) -> Bounded<Failure> {

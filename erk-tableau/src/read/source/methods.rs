@@ -8,7 +8,6 @@ use super::mask::is_in_word;
 use super::role::{self, Role};
 use crate::read::piece::Piece;
 use crate::read::target::Part;
-use crate::sorted::Gather;
 use crate::{Fault, Span};
 
 #[derive(Default)]
@@ -40,7 +39,7 @@ pub fn all<'a>(
     brackets: &Brackets,
 ) -> Vec<Method<'a>> {
     let roles = role::all(assignments, brackets);
-    let mut headers: BTreeMap<_, _> = declarations(content, brackets).gather();
+    let mut headers: BTreeMap<_, _> = declarations(content, brackets).collect();
     // `tableau = Tableau(a=[…], …)` and `"rk4": {"a": […], …}` name what they hold.
     for pair in
         assignments.windows(2).filter(|pair| pair[0].value.span().contains(&pair[1].name.start))
@@ -60,7 +59,7 @@ pub fn all<'a>(
         key.starts_with(['\'', '"'])
             .then(|| (assignment.value.end(), key.trim_matches(['\'', '"'])))
     });
-    let trailers: BTreeMap<_, _> = trailers.gather();
+    let trailers: BTreeMap<_, _> = trailers.collect();
 
     let mut methods: Vec<Method> = Vec::new();
     // For each affix: its latest method, and what that has been given.

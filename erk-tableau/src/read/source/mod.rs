@@ -22,7 +22,6 @@ use super::slashes::Slashes;
 use super::token::{self, Kind};
 use super::{limits, target};
 use crate::Fault;
-use crate::sorted::{Arrange, Gather};
 use assignment::Assignment;
 use brackets::Brackets;
 use methods::Method;
@@ -107,7 +106,7 @@ impl Code {
 fn used_names<'a>(body: &Body<'a>, assignments: &[Assignment<'a>]) -> Vec<(Piece<'a>, Piece<'a>)> {
     let end = body.entries.iter().map(|(_, text)| text.end()).max().unwrap_or(0);
     let places: BTreeMap<_, _> =
-        body.entries.iter().map(|&(place, text)| (text.start, place)).gather();
+        body.entries.iter().map(|&(place, text)| (text.start, place)).collect();
     let mut known = BTreeMap::new();
     for assignment in
         assignments.iter().filter(|a| a.index.is_empty() && !a.is_update && !a.is_field)
@@ -136,6 +135,6 @@ fn used_names<'a>(body: &Body<'a>, assignments: &[Assignment<'a>]) -> Vec<(Piece
             }
         }
     }
-    names.arrange(|(name, _)| name.start);
+    names.sort_by_key(|(name, _)| name.start);
     names
 }
