@@ -114,8 +114,8 @@ impl<T: Scalar> Clenshaw<T> {
         self.expected = EXPECTED;
     }
 
-    /// Writes the stage to `out`, with each series summed down to its own rounding error. That
-    /// needs no norm. The expansion is [tame](Expansion::is_tame), and `work` holds two vectors.
+    /// Writes the stage to `out`, down to its rounding error and with no message for a norm. The
+    /// expansion is [tame](Expansion::is_tame), and `work` holds two vectors.
     pub(super) fn evaluate_in_full(
         &mut self,
         m: &mut Counted<'_, T>,
@@ -124,9 +124,18 @@ impl<T: Scalar> Clenshaw<T> {
         work: &mut [Buffer<T>],
         out: &mut Buffer<T>,
     ) -> Result<(), Error> {
+        // The longest series, cut at its own rounding error, sets the passes of every rank.
         expansion.truncate(&mut stage.sketch, &|stage, source| {
-            T::EPS * expansion.bound_of(stage, source, 1.0)
+            T::EPS * expansion.bound_of(stage, source, 1.0) * stage.sources.len() as f64
         });
+        let longest = stage.sketch.sources[0];
+        // The stage is linear, so each rank can cut the others by the sizes of its own parts.
+        stage.measure_part();
+        let rounding = T::EPS * expansion.bound(&stage.sketch, 1.0);
+        if rounding.is_finite() {
+            expansion.truncate(&mut stage.sketch, &|_, _| rounding);
+            stage.sketch.lead_with(longest);
+        }
         self.sum(m, expansion, stage, work, out)
     }
 

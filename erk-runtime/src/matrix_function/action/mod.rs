@@ -252,8 +252,11 @@ impl<T: Scalar> Action<T> {
             && self.tolerance <= LEAST_TOLERANCE * T::EPS
             && let Some(expansion) = expansion.filter(|series| series.is_tame())
         {
+            let room = reserve(&mut self.condensed, condense::sums(terms), n);
+            let mut condensed = PerTerm::new();
+            condense::by_function(terms, room, &mut condensed);
             let (mut stage, work) =
-                (Stage::new(terms, self.tolerance), reserve(&mut self.pool, 2, n));
+                (Stage::new(&condensed, self.tolerance), reserve(&mut self.pool, 2, n));
             return self.clenshaw.evaluate_in_full(m, expansion, &mut stage, work, out);
         }
         let room =

@@ -69,6 +69,13 @@ impl Sketch {
         sizes.iter().all(|size| size.is_finite())
     }
 
+    /// Puts `leader` first among the sources, and lets none have more terms.
+    pub fn lead_with(&mut self, leader: Source) {
+        self.sources.retain(|source| source.first != leader.first);
+        self.sources.iter_mut().for_each(|source| source.terms = source.terms.min(leader.terms));
+        self.sources.insert(0, leader);
+    }
+
     /// The pairs (function, weight) that apply to a source.
     pub fn terms_of(&self, source: Source) -> impl Iterator<Item = (usize, f64)> {
         self.terms.iter().filter(move |term| term.2 == source.first).map(|term| (term.0, term.1))
@@ -130,10 +137,16 @@ impl<'a, T: Scalar> Stage<'a, T> {
     /// Takes the norms of the sources, drops those that are zero, and tells whether all are finite.
     #[inline(never)]
     pub(super) fn measure(&mut self, whole: &Whole) -> bool {
+        self.measure_part();
+        self.sketch.join(whole)
+    }
+
+    /// Takes the norms of this rank's parts of the sources.
+    #[inline(never)]
+    pub(super) fn measure_part(&mut self) {
         for source in &mut self.sketch.sources {
             source.size = euclidean(self.terms[source.first].2);
         }
-        self.sketch.join(whole)
     }
 
     /// The vector of each source.
