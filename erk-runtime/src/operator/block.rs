@@ -129,7 +129,7 @@ impl<T: Scalar> Matrix<T> {
             |b: usize, e: usize| m.entries[(e % rows * rows + e / rows) * count + b] + T::zero();
         let all: Vec<T> = (0..count * size).map(|at| entry(at / size, at % size)).collect();
         let (kinds, distinct) =
-            sort_out::<T::Real>(cast_slice(&all), size_of_val(&all[..size]) / size_of::<T::Real>());
+            sort_out::<T::Real>(cast_slice(&all), size * size_of::<T>() / size_of::<T::Real>());
         let distinct: Vec<T> = cast_slice(&distinct).to_vec();
         let rates = distinct
             .chunks(size)
