@@ -82,7 +82,11 @@ fn pass(a: &mut [f64], b: &mut [f64], update: impl Fn(usize, &mut C, &mut C)) {
     let [a, b] = [a, b].map(bytemuck::cast_slice_mut::<f64, C>);
     pulp::Arch::new().dispatch(
         #[inline(always)]
-        || (0..).zip(a.iter_mut().zip(b)).for_each(|(i, (a, b))| update(i, a, b)),
+        move || {
+            // As a local, what it captures is known not to change, and stays in registers.
+            let update = { update };
+            (0..).zip(a.iter_mut().zip(b)).for_each(|(i, (a, b))| update(i, a, b));
+        },
     );
 }
 
@@ -134,8 +138,12 @@ impl Fftw {
 
         let mut f = |stage: &mut [f64], slope: &mut [f64]| {
             execute(to_values, stage, values);
-            let cube = |u: &mut f64| *u *= -scale * *u * *u;
-            pulp::Arch::new().dispatch(|| values.iter_mut().for_each(cube));
+            let cube = move |u: &mut f64| *u = -scale * u.powi(3);
+            let all = values.iter_mut();
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                move || all.for_each(cube),
+            );
             execute(to_modes, values, slope);
         };
         let mut march = |steps: usize| {
@@ -143,18 +151,18 @@ impl Fftw {
                 for slope in [&mut *first, &mut *second] {
                     f(stage, slope);
                     let n: &[C] = bytemuck::cast_slice(slope);
-                    pass(y, stage, |i, y, stage| *stage = decay[i] * *y + half[i] * n[i]);
+                    pass(y, stage, move |i, y, stage| *stage = decay[i] * *y + half[i] * n[i]);
                 }
                 f(stage, third);
                 let [a, b, c] = [&*first, second, third].map(|n| bytemuck::cast_slice::<_, C>(n));
-                pass(y, stage, |i, y, stage| {
+                pass(y, stage, move |i, y, stage| {
                     let free = decay[i] * decay[i] * *y;
                     *stage = free + half[i] * ((decay[i] - 1.0) * a[i] + 2.0 * c[i]);
                     *y = free + start[i] * a[i] + middle[i] * (b[i] + c[i]);
                 });
                 f(stage, third);
                 let n: &[C] = bytemuck::cast_slice(third);
-                pass(y, stage, |i, y, stage| {
+                pass(y, stage, move |i, y, stage| {
                     *y += end[i] * n[i];
                     *stage = *y;
                 });
