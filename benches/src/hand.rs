@@ -103,8 +103,14 @@ impl<P: Model, const SVERK: bool> WithSimd for &Heun3<'_, P, SVERK> {
         let (model, [m, third, two_thirds, whole]) = (self.model, &self.matrices);
         let h = model.end() / self.steps as f64;
         let (half_h2, sixth_h3) = (h * h / 2.0, h * h * h / 6.0);
-        let mut storage: [P::Vector; 10] = std::array::from_fn(|_| P::vector(&self.y0));
-        let [y, stage, f1, f2, f3, g, mf, jv, a, b] = storage.each_mut().map(AsMut::as_mut);
+        // An array's `map` is not always inlined, which would hide a small state's length.
+        macro_rules! vectors {
+            ($($name:ident)*) => {$(
+                let mut $name = P::vector(&self.y0);
+                let $name = $name.as_mut();
+            )*};
+        }
+        vectors!(y stage f1 f2 f3 g mf jv a b);
         for _ in 0..self.steps {
             model.f(y, f1);
             P::product(simd, m, y, a);
