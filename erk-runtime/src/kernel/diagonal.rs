@@ -6,10 +6,15 @@ use pulp::Simd;
 
 use super::buffer::{Buffer, LINE};
 use super::combine::add_multiple;
+use super::prefetch::prefetch;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Real, Scalar, real};
 use crate::term::{I, PerTerm, Term};
+
+/// The bytes of a vector beyond which a stage leaves L2, and how far ahead it is then asked for.
+const NEAR: usize = 256 << 10;
+const AHEAD: usize = 2 << 10;
 
 /// The entries of diagonal matrices. Real ones stay real under a complex state, which halves both
 /// their memory and the products.
@@ -116,6 +121,12 @@ impl<T: Scalar, const COMPLEX: bool> Formula<T> for Stage<'_, T::Real, COMPLEX> 
         let mut sum: Block<T, S, W> = [Zeroable::zeroed(); W];
         let len = size_of_val(&sum) / size_of::<T::Real>();
         for &Product { weight, table, v } in self.0 {
+            if const { W == 8 } && size_of_val(v) > NEAR {
+                let halve = u8::from(T::COMPLEX && !COMPLEX);
+                let next = at + AHEAD / size_of::<T::Real>();
+                prefetch(v, next, len);
+                table.inspect(|table| prefetch(table, next >> halve, len >> halve));
+            }
             let Some(table) = table else {
                 add_multiple::<T, S>(simd, &mut sum, weight, &v[at..at + len]);
                 continue;
