@@ -269,8 +269,8 @@ impl Kernel for Sweeps<'_> {
                         let Some(weight) = weights.get(s) else { break 'sources };
                         r.add_scaled(&mut sum, *vector.get_unchecked(unknown), weight);
                     }
-                    for (weight, vector) in weights.iter().zip(vectors).skip(AT_HAND) {
-                        r.add_scaled(&mut sum, *vector.get_unchecked(unknown), weight);
+                    for s in AT_HAND..weights.len() {
+                        r.add_scaled(&mut sum, *vectors[s].get_unchecked(unknown), &weights[s]);
                     }
                 }
                 if stored {
