@@ -26,7 +26,7 @@ pub(crate) use self::squaring::Squaring;
 use self::store::Store;
 use self::value::Value;
 use crate::error::Error;
-use crate::kernel::{Factor, Shape, Square};
+use crate::kernel::{Factor, Shape, Square, vectorised};
 use crate::term::Function;
 
 /// Up to this many rows, the powers of M take little room, and a product costs less than its call.
@@ -71,10 +71,15 @@ impl Powers {
             });
         }
         let (degree, mut sum) = (series.degree(step * largest, 0), Square::zeros(series.shape()));
-        for (index, function) in functions.iter().enumerate() {
-            series.sum(step, &function.terms, degree, &mut sum);
-            emit(index, &sum);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, function) in functions.iter().enumerate() {
+                    series.sum(step, &function.terms, degree, &mut sum);
+                    emit(index, &sum);
+                }
+            },
+        );
         Ok(())
     }
 }

@@ -123,7 +123,10 @@ impl Series {
             };
             powers as f64 + count as f64 * each
         };
-        (1..=degree).rev().min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(1)
+        let costs = (1..=degree).rev().map(|powers| (cost(powers), powers));
+        costs
+            .reduce(|best, next| if next.0 < best.0 { next } else { best })
+            .map_or(1, |best| best.1)
     }
 
     /// Takes the further powers that pay for `count` series, the longest at `t`.
@@ -138,6 +141,7 @@ impl Series {
 
     /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial of
     /// this `degree`.
+    #[inline(always)]
     pub fn sum(&self, step: f64, terms: &[Phi], degree: usize, out: &mut Square) {
         let (mut constant, mut weights) = (0.0, [0.0; MAX_DEGREE]);
         let weights = &mut weights[..degree];
@@ -145,7 +149,7 @@ impl Series {
             constant += phi.weight * INVERSE_FACTORIALS[phi.k];
             add_coefficients(weights, phi.weight, phi.node * step, phi.k);
         }
-        out.combine(weights.iter().copied().zip(&self.powers).rev());
+        out.combine_tiny(weights, &self.powers);
         out.diagonal_mut().for_each(|entry| *entry += constant);
     }
 
