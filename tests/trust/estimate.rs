@@ -62,6 +62,44 @@ fn resonance_is_seen_in_a_second_order_equation_and_in_a_mode() {
     }
 }
 
+/// However many turns a step spans, and whatever their phases at its nodes, the solve either has
+/// the growth or runs out of steps.
+#[test]
+fn resonance_is_seen_from_steps_of_many_turns() {
+    type Forcing = fn(f64, f64, &[C64]) -> [C64; 2];
+    fn late(t: f64) -> f64 {
+        0.5 * (1.0 + (20.0 * (t - 30.0)).tanh())
+    }
+    // ω, y₀, f, and |y| at the end
+    let kinds: [(f64, f64, Forcing, f64); 4] = [
+        (1e5, 0.0, |w, t, _| [0.01 * C64::cis(w * t), C64::ZERO], 1.0),
+        (1e5, 1.0, |_, _, y| [0.01 * y[0], C64::ZERO], std::f64::consts::E),
+        (1e3, 0.0, |w, t, _| [(0.02 * late(t) * (w * t).cos()).into(), C64::ZERO], 0.7),
+        (
+            1e3,
+            0.0,
+            |w, t, _| [0.01 * late(t) * C64::cis(w * t), (0.1 * (0.1 * t).cos()).into()],
+            0.7,
+        ),
+    ];
+    for method in ["etd::Krogstad", "etd::ZotoBowman43", "etd::LuanOstermann5"].map(method) {
+        for (kind, (w, y0, f, size)) in kinds.into_iter().enumerate() {
+            for w in (0..12).map(|k| w * (1.0 + 0.03 * f64::from(k))) {
+                let m = Diagonal::new(vec![C64::new(0.0, w), C64::ZERO]);
+                let mut modes = Problem::new(m, |t, y, out| out.copy_from_slice(&f(w, t, y)));
+                let steps = tolerance(1e-4).limit(500);
+                match modes.solve(&method, &[y0.into(), C64::ZERO], (0.0, 100.0), steps) {
+                    Ok(solution) => {
+                        let error = solution.final_state()[0] - size * C64::cis(100.0 * w);
+                        assert!(error.norm() < 0.01, "kind {kind}, ω = {w}: {error}");
+                    }
+                    Err(error) => assert_eq!(error.kind(), ErrorKind::StepLimit, "{error}"),
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn lawson_keeps_a_stiff_modes_forcing_beside_a_slow_ones() {
     for method in ["lawson::Midpoint", "lawson::Heun3", "lawson::Ralston3"].map(method) {

@@ -5,6 +5,7 @@ use std::mem::swap;
 use super::controller::Controller;
 use super::estimate::Estimator;
 use super::first_step::first_step;
+use super::flutter::MANY_TURNS;
 use super::gauge::Gauge;
 use super::hidden::Tools;
 use super::state::State;
@@ -175,15 +176,20 @@ impl<T: Scalar> Adaptive<T> {
         };
 
         let rounds = self.could_round(state, tick.time.end);
-        let error = if rounds && !self.estimator.measure_rounding(system, state, time.h) {
+        let turns = self.estimator.hidden.shrinkage(h) > MANY_TURNS;
+        let mut error = if rounds && !self.estimator.measure_rounding(system, state, time.h) {
             f64::INFINITY
         } else if self.judge == Judge::Parts {
             self.estimator.extrapolated(system, state, time)
         } else {
             let plain = !once && !state.on_jump && h == size && h > 2.0 * least_step(state.t);
-            let spare = if plain { self.spare(state, time, target).min(left) } else { 0 };
+            let spare = if plain && !turns { self.spare(state, time, target).min(left) } else { 0 };
             self.cruise(system, state, (&mut tick, time), spare)
         };
+        let wants_slope = self.judge == Judge::Pair { new_slope: false };
+        if turns && error <= 1.0 {
+            error = error.max(self.estimator.flutter(system, state, time, wants_slope));
+        }
         // The budget for unresolved steps must not end a solve that the tolerance allows.
         let share = if h > 1.01 * least { self.trust.share(h, error) } else { error };
         let Tick { time: step, lag } = tick;
@@ -202,7 +208,7 @@ impl<T: Scalar> Adaptive<T> {
         if self.judge == Judge::Parts {
             self.estimator.accept();
         }
-        if self.judge != (Judge::Pair { new_slope: false }) && !lands {
+        if (turns || !wants_slope) && !lands {
             swap(&mut state.slope, &mut self.estimator.new_slope);
             state.slope_known = true;
         }
@@ -245,7 +251,9 @@ impl<T: Scalar> Adaptive<T> {
             (*tick, self.lag, self.rejections) = (cruise.tick, cruise.lag, 0);
             (state.t_before, state.t) = (time.start, time.start);
         }
-        if claimed > 1.0 || !self.trust.audit_is_due(h, claimed, self.rejections) {
+        let due = self.trust.audit_is_due(h, claimed, self.rejections)
+            || self.trust.has_leapt(claimed, self.estimator.hidden.shrinkage(h));
+        if claimed > 1.0 || !due {
             return claimed * optimism;
         }
         let found = self.estimator.audit(system, state, time);

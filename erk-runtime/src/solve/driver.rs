@@ -186,6 +186,9 @@ impl<T: Scalar> Driver<T> {
         }
         if self.state.t == stop && jumps {
             (self.state.on_jump, system.ledger().origin) = (true, stop);
+            if let Control::Adaptive(adaptive) = &mut self.control {
+                adaptive.trust.reset();
+            }
         }
         Ok(())
     }

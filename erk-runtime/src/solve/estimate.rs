@@ -3,6 +3,7 @@
 //! It comes from an embedded row, or from the difference D between the step and the same step in
 //! two unequal parts, together with the bounds on what D can [hide](super::hidden).
 
+use super::flutter::flutter;
 use super::gauge::Gauge;
 use super::hidden::{Hidden, Split, Tools, strayed};
 use super::rounding::Rounding;
@@ -158,13 +159,35 @@ impl<T: Scalar> Estimator<T> {
             let share = [long, short].map(|part| (part / h).powi(self.order as i32 + 1));
             let gain = (share[0] + share[1]) / (1.0 - share[0] - share[1]);
             combine(whole, &[(1.0, &*parts), (gain, &*difference)]);
-            system.f(new_slope, end, whole);
             hidden.last_node = last_node;
         }
-        let (slopes, last_slope) = ([&*f0, &*middle_slope], extrapolate.then_some(&*new_slope));
+        let last_slope = (extrapolate || hidden.shrinkage(h) > 1.0).then(|| {
+            system.f(new_slope, end, whole);
+            &*new_slope
+        });
+        let slopes = [&*f0, &*middle_slope];
         let step = Split { time, parts: [long, short], ends: [y0, whole], slopes, last_slope };
         let bound = hidden.bound(system, (sizes, gauge), &step, [difference, middle, parts])?;
         (!gauge.whole.any(system.ledger().tally.failure.is_some())).then_some(error.max(bound))
+    }
+
+    /// The [`flutter`] of the step just tried. It first takes f at the result, if `wanting`.
+    pub fn flutter(
+        &mut self,
+        system: &mut dyn System<T>,
+        State { y: y0, y_before: y1, .. }: &State<T>,
+        time: Interval,
+        wanting: bool,
+    ) -> f64 {
+        if wanting {
+            system.f(&mut self.new_slope, time.end, y1);
+        }
+        let lost = flutter(system, &self.gauge, time, [y0, y1, &self.new_slope], &mut self.work);
+        if self.gauge.whole.any(system.ledger().tally.failure.is_some()) {
+            f64::INFINITY
+        } else {
+            lost
+        }
     }
 
     /// Whether the rounding of e^{hM} is being followed.

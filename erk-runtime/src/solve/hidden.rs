@@ -75,7 +75,7 @@ pub(super) struct Split<'a, T: Scalar> {
     pub ends: [&'a [T]; 2],
     /// f at the start and between the parts.
     pub slopes: [&'a Buffer<T>; 2],
-    /// f at the end, for a method with no pair.
+    /// f at the end, for a method with no pair, and wherever the φ functions shrink a mode.
     pub last_slope: Option<&'a Buffer<T>>,
 }
 
@@ -122,6 +122,12 @@ impl<T: Scalar> Hidden<T> {
         }
     }
 
+    /// The most by which the φ functions of a step of size `h` shrink a mode that turns.
+    #[inline]
+    pub fn shrinkage(&self, h: f64) -> f64 {
+        if self.family == Family::Etd { h.abs() * self.rates.rotation / TURN } else { 0.0 }
+    }
+
     /// The largest bound, in tolerances. `work` starts with D.
     pub fn bound(
         &mut self,
@@ -131,25 +137,25 @@ impl<T: Scalar> Hidden<T> {
         [difference, a, b]: [&mut Buffer<T>; 3],
     ) -> Option<f64> {
         let (h, [f0, f_between]) = (step.time.h, step.slopes);
-        let turns = self.family == Family::Etd && h.abs() * self.rates.rotation > TURN;
         let mut bound = 0.0_f64;
-        if turns || step.last_slope.is_some() {
-            let [first, between, last] =
-                gauge.sizes([f0, f_between, step.last_slope.unwrap_or(f0)], step.ends);
+        if let Some(f1) = step.last_slope {
+            let [first, between, last] = gauge.sizes([f0, f_between, f1], step.ends);
             self.tried = (step.time.end, step.parts[1], between);
             // An unstable step and its unstable parts can agree by chance, but f then surges.
             if step.time.start == self.before.0 || last.is_infinite() {
                 bound = h.abs() * (last - SURGE * first.max(self.before.2)).max(0.0);
             }
-            if turns {
-                let restored = self.resonance(system, sizes, step, difference, [a, b])?;
+            if self.shrinkage(h) > 1.0 {
+                let work = [&mut *difference, &mut *a, &mut *b];
+                let missed = self.resonance(system, (sizes, gauge), step, f1, work)?;
                 // No more can be missed than f adds; the rest is the rounding of D, magnified.
                 let most = 2.0 * h.abs() * first.max(between).max(last);
-                bound = bound.max(gauge.size(restored, step.ends).min(most));
+                bound = bound.max(missed.min(most));
             }
-        }
-        if let Some(f1) = step.last_slope.filter(|_| self.last_node < 1.0) {
-            bound = bound.max(gauge.size(self.tail(system, sizes, step, f1, [a, b])?, step.ends));
+            if self.last_node < 1.0 {
+                let missed = self.tail(system, sizes, step, f1, [&mut *a, &mut *b])?;
+                bound = bound.max(gauge.size(missed, step.ends));
+            }
         }
         if self.family == Family::Lawson && h.abs() * self.rates.damping > DECAY {
             let erased = self.erased(system, sizes, step, [difference, a, b])?;
@@ -160,19 +166,29 @@ impl<T: Scalar> Hidden<T> {
 
     /// The φ functions divide D by hλ, whether λ damps or turns. But an f that turns with M adds
     /// up, so that factor is restored where a short exponential shows no damping.
-    fn resonance<'w>(
+    ///
+    /// If a node is at 1, the terms in 1/hλ are alike in the step and its parts, and D has lost two
+    /// factors. With both it is the error for M = 0, which counts as far as it shows f unresolved.
+    fn resonance(
         &self,
         system: &mut dyn System<T>,
-        sizes: &mut Sizes,
+        (sizes, gauge): (&mut Sizes, &Gauge),
         step: &Split<'_, T>,
-        difference: &Buffer<T>,
-        [restored, undamped]: [&'w mut Buffer<T>; 2],
-    ) -> Option<&'w [T]> {
-        let Plain { index, weight, .. } = self.tools.shortest;
-        system.product(restored, difference);
+        f1: &Buffer<T>,
+        [difference, a, b]: [&mut Buffer<T>; 3],
+    ) -> Option<f64> {
+        let (Plain { index, weight, .. }, h) = (self.tools.shortest, step.time.h.abs());
+        system.product(a, difference);
         let tables = sizes.tables(system, step.parts[1], 0)?;
-        system.apply(tables, undamped, (index, weight * step.time.h / TURN, restored));
-        Some(undamped)
+        system.apply(tables, b, (index, weight * h / TURN, a));
+        system.product(a, b);
+        let [once, product] = gauge.sizes([b, a], step.ends);
+        let [f0, f_between] = step.slopes;
+        combine(a, &[(h, f_between), (-h, f0)]);
+        combine(b, &[(h, f1), (-h, f0)]);
+        let [to_between, to_end] = gauge.sizes([a, b], step.ends);
+        let (twice, change) = (product * h / TURN, to_between.max(to_end));
+        Some(once.max(twice.min(2.0 * change) * (twice / change).min(1.0).powi(2)))
     }
 
     /// A method whose nodes stop short of 1 never sees the end of its step. There f may miss the

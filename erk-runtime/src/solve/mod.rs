@@ -13,6 +13,7 @@ mod events;
 mod first_step;
 mod fixed;
 mod flight;
+mod flutter;
 mod gauge;
 mod hidden;
 mod interpolant;

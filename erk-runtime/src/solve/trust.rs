@@ -29,6 +29,8 @@ pub(super) struct Trust {
     pub floor: f64,
     /// The longest step that needs no audit, and the steps since the last.
     audited: (f64, usize),
+    /// The pair's estimate in the last audit.
+    claimed: f64,
     /// Whether an audit has ever contradicted the pair.
     wary: bool,
     /// By how much the last audit exceeded the pair's estimate.
@@ -46,12 +48,13 @@ impl Trust {
             allowance: 1.0,
             floor: 1e-4,
             audited: (0.0, 0),
+            claimed: 0.0,
             wary: false,
             optimism: 1.0,
         }
     }
 
-    /// Forgets what it knew of a state that has been changed.
+    /// Forgets what it knew of a state or an f that has changed.
     pub fn reset(&mut self) {
         (self.surveyed.0, self.audited.0) = (0.0, 0.0);
     }
@@ -102,10 +105,17 @@ impl Trust {
         h > self.audited.0 || self.audited.1 >= period || rejections > 1
     }
 
+    /// Whether the pair's estimate has leapt since the last audit, and could be an error that
+    /// matters, made smaller by this `shrinkage`.
+    #[inline]
+    pub fn has_leapt(&self, claimed: f64, shrinkage: f64) -> bool {
+        shrinkage > 1.0 && claimed > 16.0 * self.claimed && claimed * shrinkage > self.allowance
+    }
+
     /// Learns from an audit, which `found` an error where the pair had `claimed` one.
     pub fn audit(&mut self, h: f64, claimed: f64, found: f64) {
         // So that the two interrupt the steps together.
-        self.surveyed.1 = PERIOD;
+        (self.surveyed.1, self.claimed) = (PERIOD, claimed);
         self.wary |= found > 1.0 && found > 4.0 * claimed;
         self.optimism = if found > 0.05 { (found / claimed).clamp(1.0, 100.0) } else { 1.0 };
         self.audited = match found <= 1.0 {
