@@ -63,7 +63,8 @@ pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize
                 // Nothing here can panic, so it costs a map that ignores x nothing.
                 let mut x = [0.0; D];
                 if D > 1 && i & mask < columns {
-                    x = leading(across[i & mask]);
+                    let at = &across[i & mask];
+                    (x[0], x[D / 2], x[D - 1]) = (at[0], at[D / 2], at[D - 1]);
                 }
                 // An index that is not a constant would keep x out of the registers.
                 if D == 1 || axis == D - 1 {
