@@ -16,7 +16,7 @@ use erk_mpi::mpi::topology::SimpleCommunicator;
 use erk_mpi::mpi::traits::{Communicator, CommunicatorCollectives};
 use erk_mpi::{DistributedCsr, mpi};
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 21;
 /// The least seconds of one timing on all ranks.
 const LONG_ENOUGH: f64 = 0.05;
 const STEP: f64 = 0.01;
