@@ -101,6 +101,23 @@ fn resonance_is_seen_from_steps_of_many_turns() {
 }
 
 #[test]
+fn a_slow_forcing_of_a_fast_mode_takes_long_steps_and_no_time_outside_the_span() {
+    for method in ["etd::Krogstad", "etd::ZotoBowman43"].map(method) {
+        for start in (1..20).map(|k| 1e-3 * f64::from(k)) {
+            // y = (t, 0)
+            let mut ramp = rotation(1e4, move |t, _, out| {
+                assert!((start..=3.0).contains(&t), "{t} is outside the span from {start}");
+                out.copy_from_slice(&[1.0, -1e4 * t]);
+            });
+            let steps = tolerance(1e-6).first_step(0.7);
+            let solution = ramp.solve(&method, &[start, 0.0], (start, 3.0), steps).unwrap();
+            assert_near(solution.final_state(), &[3.0, 0.0], 1e-6);
+            assert!(solution.stats().steps < 10, "{:?}", solution.stats());
+        }
+    }
+}
+
+#[test]
 fn lawson_keeps_a_stiff_modes_forcing_beside_a_slow_ones() {
     for method in ["lawson::Midpoint", "lawson::Heun3", "lawson::Ralston3"].map(method) {
         let mut mixed = problem(&[&[0.0, 0.0], &[0.0, -1e4]], |t, _, out| {

@@ -25,17 +25,17 @@ pub(super) fn flutter<T: Scalar>(
     [y0, y1, f1]: [&Buffer<T>; 3],
     [f, a, b]: &mut [Buffer<T>; 3],
 ) -> f64 {
-    let mut change = |out: &mut Buffer<T>, back: f64| {
-        system.f(f, end - back * (end - start), y1);
+    let mut change = |out: &mut Buffer<T>, t: f64| {
+        system.f(f, t, y1);
         combine(out, &[(h, &*f), (-h, f1)]);
     };
-    change(a, MOMENT);
+    change(a, end - MOMENT * (end - start));
     let sudden = gauge.size(a, [y0, y1]);
     if sudden == 0.0 {
         return 0.0;
     }
-    change(a, 0.4);
-    change(b, 1.0);
+    change(a, end - 0.4 * (end - start));
+    change(b, start);
     let [near, far] = gauge.sizes([a, b], [y0, y1]);
     (sudden - SMOOTH * near.max(far)).max(0.0)
 }
