@@ -45,8 +45,8 @@ impl Powers {
     pub fn new(shape: Shape, m: impl FnOnce() -> Square, epsilon: f64) -> Option<Self> {
         let mut m = (shape.rows() <= TINY).then(m)?;
         let (scale, left) = (Scaling::new(&mut m, 0.0).scale, &mut Factor::new(shape));
-        let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, left);
-        series.complete(series.reach(1).min(f64::MAX), left);
+        let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, left).ok()?;
+        series.complete(series.reach(1).min(f64::MAX), left).ok()?;
         Some(Self { scale, series })
     }
 
@@ -103,7 +103,7 @@ pub(crate) fn evaluate(
     let (mut left, scaling) = (Factor::new(m.shape()), Scaling::new(&mut m, h));
     let step = h * scaling.scale;
     let times = [least, largest].map(|node| node * step.abs());
-    let series = Series::new(m, times, highest, epsilon / 4.0, &mut left);
+    let series = Series::new(m, times, highest, epsilon / 4.0, &mut left)?;
     from_series(Cow::Owned(series), left, functions, [h, step], &mut |index, function| {
         scaling.restore(function);
         emit(index, function);
@@ -130,11 +130,11 @@ fn from_series(
     let longest = chain.starts().fold(0.0, |longest, link| link.node.abs().max(longest));
     let mut starts = chain.starts().count();
     if let Cow::Owned(series) = &mut series {
-        series.prepare(step * longest, highest, starts, &mut left);
+        series.prepare(step * longest, highest, starts, &mut left)?;
     }
     let start = &mut |link: &Link, value: &mut Value, store: &mut Store| {
         let Store { left, spare, free, .. } = store;
-        series.evaluate(step * link.node, link.orders, &mut value.phi, left, spare);
+        series.evaluate(step * link.node, link.orders, &mut value.phi, left, spare)?;
         starts -= 1;
         if let (0, Cow::Owned(series)) = (starts, &mut series) {
             series.give_up_powers(free);

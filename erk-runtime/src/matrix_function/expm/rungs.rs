@@ -61,12 +61,12 @@ impl Rungs {
     }
 
     /// Series are cut off for a precision of `epsilon`.
-    pub fn new(mut m: Square, epsilon: f64) -> Self {
+    pub fn new(mut m: Square, epsilon: f64) -> Result<Self, Error> {
         let (shape, scale) = (m.shape(), Scaling::new(&mut m, 0.0).scale);
         let mut left = Factor::new(shape);
-        let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, &mut left);
-        series.prepare(series.reach(1).min(f64::MAX), 1, 4, &mut left);
-        Self { series, scale, kept: Vec::new() }
+        let mut series = Series::new(m, [0.0, f64::MAX], 1, epsilon / 4.0, &mut left)?;
+        series.prepare(series.reach(1).min(f64::MAX), 1, 4, &mut left)?;
+        Ok(Self { series, scale, kept: Vec::new() })
     }
 
     /// Whether `h` is low enough on the ladder. An M whose graph is deep has no series to start from.
@@ -122,9 +122,13 @@ impl Rungs {
         let mut value = Value { phi, ones: vec![true; shape.n] };
         match &parts {
             Some([a, b]) => value.add(orders, [(a.0, &a.1), (b.0, &b.1)], &mut store.left),
-            None => {
-                self.series.evaluate(t, orders, &mut value.phi, &mut store.left, &mut store.spare)
-            }
+            None => self.series.evaluate(
+                t,
+                orders,
+                &mut value.phi,
+                &mut store.left,
+                &mut store.spare,
+            )?,
         }
         if value.has_overflowed() {
             return Err(overflow(key.h));

@@ -1,8 +1,11 @@
 //! Taylor series of φ_k(tX) for small tX, by the Paterson–Stockmeyer scheme on powers of X that
 //! all nodes share.
 
+use super::TINY;
 use super::chain::Orders;
 use super::depth::{SHALLOW, depth};
+use crate::error::Error;
+use crate::interrupt;
 use crate::kernel::{Factor, Shape, Square};
 use crate::matrix_function::phi::INVERSE_FACTORIALS;
 use crate::term::Phi;
@@ -51,7 +54,7 @@ impl Series {
         highest: usize,
         tolerance: f64,
         left: &mut Factor,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let (norm, depth) = (x.norm(), depth(&x));
         let mut series = Self { powers: vec![x], tolerance, norm, growth: norm, depth, least };
         // Split X^j into factors X^p and one lower power: the growth must cover each of them.
@@ -61,12 +64,12 @@ impl Series {
             if series.best_count(series.degree(t, highest), highest, 1) < p {
                 break;
             }
-            series.extend(p, left);
+            series.extend(p, left)?;
             let size = series.powers[p - 1].norm();
             series.growth = series.growth.min(size.powf(1.0 / p as f64).max(lower));
             lower = lower.max((size / norm).powf(1.0 / (p - 1) as f64));
         }
-        series
+        Ok(series)
     }
 
     pub fn shape(&self) -> Shape {
@@ -130,13 +133,19 @@ impl Series {
     }
 
     /// Takes the further powers that pay for `count` series, the longest at `t`.
-    pub fn prepare(&mut self, t: f64, highest: usize, count: usize, left: &mut Factor) {
-        self.extend(self.best_count(self.degree(t, highest), highest, count), left);
+    pub fn prepare(
+        &mut self,
+        t: f64,
+        highest: usize,
+        count: usize,
+        left: &mut Factor,
+    ) -> Result<(), Error> {
+        self.extend(self.best_count(self.degree(t, highest), highest, count), left)
     }
 
     /// Takes every power that a series at `t` needs.
-    pub fn complete(&mut self, t: f64, left: &mut Factor) {
-        self.extend(self.degree(t, 0), left);
+    pub fn complete(&mut self, t: f64, left: &mut Factor) -> Result<(), Error> {
+        self.extend(self.degree(t, 0), left)
     }
 
     /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial of
@@ -158,16 +167,23 @@ impl Series {
         free.append(&mut self.powers);
     }
 
-    fn extend(&mut self, count: usize, left: &mut Factor) {
+    /// Before each product. The powers of a tiny M are made under a lock, where no hook may run.
+    fn poll(&self) -> Result<(), Error> {
+        if self.shape().rows() <= TINY { Ok(()) } else { interrupt::poll() }
+    }
+
+    fn extend(&mut self, count: usize, left: &mut Factor) -> Result<(), Error> {
         if self.powers.len() < count {
             left.load(&self.powers[0], &[]);
         }
         while self.powers.len() < count {
+            self.poll()?;
             let last = &self.powers[self.powers.len() - 1];
             let mut next = Square::zeros(last.shape());
             left.multiply(&mut next, (1.0, last), &[], &[]);
             self.powers.push(next);
         }
+        Ok(())
     }
 
     /// Sets `out[k]` to φ_k(tX) for each of `orders`, but `out[0]` to e^{tX} − I.
@@ -178,17 +194,18 @@ impl Series {
         out: &mut [Square],
         left: &mut Factor,
         spare: &mut Square,
-    ) {
+    ) -> Result<(), Error> {
         let highest = orders.highest();
         let degree = self.degree(t, highest);
         for k in (orders.lowest()..=highest).rev() {
             let (lower, higher) = out.split_at_mut(k + 1);
             let phi = &mut lower[k];
             if k == highest {
-                self.polynomial(t, k, degree, phi, left, spare);
+                self.polynomial(t, k, degree, phi, left, spare)?;
             } else if degree <= self.powers.len() && self.degree(t, k) <= self.powers.len() {
-                self.polynomial(t, k, self.degree(t, k), phi, left, spare);
+                self.polynomial(t, k, self.degree(t, k), phi, left, spare)?;
             } else {
+                self.poll()?;
                 // φ_k(z) = 1/k! + z·φ_{k+1}(z)
                 left.load(&self.powers[0], &[]);
                 left.multiply(phi, (t, &higher[0]), &[], &[]);
@@ -197,6 +214,7 @@ impl Series {
                 phi.diagonal_mut().for_each(|entry| *entry += INVERSE_FACTORIALS[k]);
             }
         }
+        Ok(())
     }
 
     /// out = Σ (tX)^j/(j + k)! over 1 ≤ j ≤ degree, by Horner's rule in the highest power.
@@ -208,7 +226,7 @@ impl Series {
         out: &mut Square,
         left: &mut Factor,
         spare: &mut Square,
-    ) {
+    ) -> Result<(), Error> {
         let weights = &mut [0.0; MAX_DEGREE][..degree];
         add_coefficients(weights, 1.0, t, k);
         let mut blocks = weights.chunks(self.powers.len());
@@ -218,6 +236,7 @@ impl Series {
         let power = &self.powers[self.powers.len() - 1];
         let on_the_right = blocks.len() > 0 && power.sole_part().is_some();
         for (turn, block) in blocks.rev().enumerate() {
+            self.poll()?;
             let [first, second] = if on_the_right { [&*out, power] } else { [power, &*out] };
             if on_the_right || turn == 0 {
                 left.load(first, &[]);
@@ -225,6 +244,7 @@ impl Series {
             left.multiply(spare, (1.0, second), block, &self.powers);
             std::mem::swap(out, spare);
         }
+        Ok(())
     }
 }
 

@@ -86,10 +86,11 @@ impl<T: Scalar> Matrix<T> {
         functions: &[Function],
         h: f64,
     ) -> Result<Vec<Packed<T>>, Error> {
-        let new = || Box::new(Rungs::new(self.packed.unpack(), T::EPS));
-        let rungs =
-            Rungs::suit(self.packed.shape(), functions, h).then(|| rungs.get_or_insert_with(new));
-        let Some(rungs) = rungs.filter(|rungs| rungs.reach(h)) else {
+        let suit = Rungs::suit(self.packed.shape(), functions, h);
+        if suit && rungs.is_none() {
+            *rungs = Some(Box::new(Rungs::new(self.packed.unpack(), T::EPS)?));
+        }
+        let Some(rungs) = rungs.as_mut().filter(|rungs| suit && rungs.reach(h)) else {
             return self.form(functions, h, Packed::new);
         };
         in_order(functions.len(), &Packed::new, &mut |emit| {
