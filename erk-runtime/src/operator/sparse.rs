@@ -9,10 +9,11 @@ use super::engine::{Operator, Sealed};
 use super::halo::Halo;
 use super::unformed::Unformed;
 use crate::error::{Error, ErrorKind};
+use crate::kernel::norm::all_finite;
 use crate::kernel::update::{Sum, Update};
 use crate::kernel::{Buffer, Rim, Sliced};
 use crate::matrix_function::action::{Product, Recurrence, Spectrum};
-use crate::matrix_function::rational::Rows;
+use crate::matrix_function::rational::{Rows, is_wide};
 use crate::precompiled::precompiled;
 use crate::scalar::{Element, Scalar, real};
 use crate::whole::Whole;
@@ -58,6 +59,9 @@ fn check<T: Scalar>(whole: &Whole, m: &CsrMatrix<T>) -> Result<(), Error> {
         }
         shared => {
             check_shape((all, if shared.is_some() { all } else { m.ncols() }))?;
+            if all_finite(m.values()) {
+                return Ok(());
+            }
             return check_finite(m.triplet_iter().map(|(i, j, &x)| (whole.offset() + i, j, x)));
         }
     };
@@ -107,7 +111,8 @@ impl<T: Scalar> Sparse<T> {
                 .filter(move |at| find(i, at.1).is_none());
             row(i).chain(lone.map(|at| (at.1, T::zero())))
         };
-        let spectrum = Spectrum::of_rows(whole, rows.clone(), padded, entry);
+        let mut spectrum = Spectrum::of_rows(whole, rows.clone(), padded, entry);
+        spectrum.wide = !whole.is_shared() && is_wide(n, &|i| &columns[places(i)]);
         Unformed::new(Self { n, count: values.len(), entries: Arc::new(entries), halo }, spectrum)
     }
 

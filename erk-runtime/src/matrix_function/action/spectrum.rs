@@ -114,6 +114,8 @@ pub struct Spectrum {
     pub(super) rates: Option<Rates>,
     /// The number of this rank's entries that are not zero, if they are known.
     pub(super) entries: Option<usize>,
+    /// Whether their graph is known to be a wide mesh.
+    pub(crate) wide: bool,
     /// Whether `axis` is a user's word, still to be checked.
     pub(super) hinted: bool,
     /// A user's bounds, still to be checked.
@@ -124,7 +126,7 @@ impl Spectrum {
     /// For a matrix known by its products, and perhaps by hints.
     pub(crate) fn hinted(axis: Option<Axis>, claim: Option<Interval>) -> Self {
         let bracket = Bracket { inner: Interval::EMPTY, outer: Interval::ALL };
-        Self { axis, bracket, rates: None, entries: None, hinted: true, claim }
+        Self { axis, bracket, rates: None, entries: None, wide: false, hinted: true, claim }
     }
 
     /// The rates that the entries gave, and otherwise no bounds at all.
@@ -139,7 +141,7 @@ impl Spectrum {
         let entries =
             self.entries.filter(|_| self.rates.is_some_and(|rates| rates.norm.is_normal()))?;
         let growth = (self.axis == Some(Axis::Real)).then_some([-outer.low, outer.high]);
-        Some(Outline { rows: parts * n, entries: parts * entries, growth })
+        Some(Outline { rows: parts * n, entries: parts * entries, wide: self.wide, growth })
     }
 
     /// Finds the symmetry and Gershgorin's bounds of a finite matrix, from this rank's `rows`.
@@ -218,6 +220,7 @@ impl Spectrum {
             bracket,
             rates: Some(rates),
             entries: Some(entries),
+            wide: false,
             hinted: false,
             claim: None,
         }

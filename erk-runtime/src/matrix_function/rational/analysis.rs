@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::order::{Graph, Order};
+use super::order::{Graph, MESH_FILL, Order};
 use super::pattern::Pattern;
 use super::poles::{PADE, Poles};
 use super::rows::Rows;
@@ -56,10 +56,11 @@ pub(super) struct Analysis {
 const LAST: usize = 3;
 
 impl Analysis {
-    pub fn new(rows: usize, entries: usize) -> Self {
+    pub fn new(rows: usize, entries: usize, wide: bool) -> Self {
         let unchanged = entries.saturating_sub(rows) as f64;
         // A matrix that is a quarter full nearly always fills the rest.
-        let filled = if entries / rows > (rows / 4).max(8) { (rows as f64).powi(2) } else { 0.0 };
+        let full = entries / rows > (rows / 4).max(8);
+        let filled = rows as f64 * if full { rows } else { usize::from(wide) * MESH_FILL } as f64;
         let sizes = vec![Size { rows: rows as f64, unchanged, filled, updates: 0.0 }];
         Self { sizes, taken: 0, ordered: None, norm: 0.0, radius: 0.0, pattern: None }
     }

@@ -28,6 +28,8 @@ const KEPT_SIZES: usize = 8;
 pub(crate) struct Outline {
     pub rows: usize,
     pub entries: usize,
+    /// Whether its graph is known to be a wide mesh.
+    pub wide: bool,
     /// If M is symmetric, bounds on its rate of growth, backward and forward in time.
     pub growth: Option<[f64; 2]>,
 }
@@ -127,7 +129,7 @@ impl Rational {
         Self {
             growth: outline.growth,
             sparse: outline.entries / outline.rows < outline.rows / 64,
-            analysis: Analysis::new(outline.rows, outline.entries),
+            analysis: Analysis::new(outline.rows, outline.entries, outline.wide),
             probes: Vec::new(),
             resolvents: None,
             residues: Vec::new(),

@@ -24,4 +24,6 @@ mod tests;
 
 pub(crate) use self::evaluator::{Operand, Outline, Rational, Sum};
 pub(crate) use self::march::Flow;
+#[cfg(feature = "sparse")]
+pub(crate) use self::order::is_wide;
 pub use self::rows::Rows;

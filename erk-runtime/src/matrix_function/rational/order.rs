@@ -4,6 +4,20 @@ use super::rows::Rows;
 
 /// The most unknowns in a level of a graph that is treated as a band.
 const NARROW: usize = 6;
+/// The entries that a row of a wide mesh's factors is forecast to fill.
+pub(super) const MESH_FILL: usize = 60;
+
+/// Whether the graph whose `n` rows have these `columns` is a wide mesh, as a search from one row
+/// shows. That spares reading all of M to learn that it is no band.
+#[cfg(feature = "sparse")]
+pub(crate) fn is_wide<'a>(n: usize, columns: &dyn Fn(usize) -> &'a [usize]) -> bool {
+    let (mut seen, mut level) = (vec![false; n], vec![n / 3]);
+    (0..MESH_FILL).any(|_| {
+        let next = level.iter().flat_map(|&i| columns(i)).copied();
+        level = next.filter(|&j| !std::mem::replace(&mut seen[j], true)).collect();
+        level.len() > MESH_FILL
+    })
+}
 
 /// The graph of M + Mᵀ, with a loop at every node. An edge may be listed twice.
 pub(super) struct Graph {
@@ -64,7 +78,7 @@ impl Graph {
         }
         let from_ends = |place: usize| order[[place / 2, n - 1 - place / 2][place % 2]];
         let unknowns = if width <= NARROW { (0..n).map(from_ends).collect() } else { Vec::new() };
-        let filled = (n * (2 * width - 2).min(60)) as f64;
+        let filled = (n * (2 * width - 2).min(MESH_FILL)) as f64;
         Order { unknowns, filled, updates: filled * width as f64 / 2.0 }
     }
 
