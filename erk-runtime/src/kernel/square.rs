@@ -176,22 +176,6 @@ impl Square {
         terms.for_each(|(weight, matrix)| list.push((I, weight, matrix.reals.padded())));
         add_up(&mut self.reals[..len], 0.0, &list);
     }
-
-    /// The same from the last term to the first, if a column is one cache line. To list the terms
-    /// for the kernel would take longer than their sum.
-    #[inline(always)]
-    pub fn combine_tiny(&mut self, weights: &[f64], matrices: &[Square]) {
-        for (j, out) in self.reals.as_chunks_mut::<8>().0[..self.shape.n].iter_mut().enumerate() {
-            let mut sum = [0.0; 8];
-            for (weight, matrix) in weights.iter().zip(matrices).rev() {
-                let column = &matrix.reals.as_chunks::<8>().0[j];
-                for i in 0..8 {
-                    sum[i] += weight * column[i];
-                }
-            }
-            *out = sum;
-        }
-    }
 }
 
 struct Norm<'a>(&'a Square);

@@ -72,10 +72,15 @@ impl<T: Scalar> AnySize<T> {
         let n = self.out.len();
         let mut plain = vec![T::zero(); functions.len() * n * n];
         self.dense.form_each(functions, h, &mut |index, table, floor| {
-            let (entry, kept) = (table.entries(), |x: f64| if x.abs() < floor { 0.0 } else { x });
-            for (j, column) in plain[index * n * n..][..n * n].chunks_mut(n).enumerate() {
-                for (i, to) in column.iter_mut().enumerate() {
-                    *to = T::narrow(Complex::new(kept(entry(i, j).re), kept(entry(i, j).im)));
+            let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
+            let matrix = &mut plain[index * n * n..][..n * n];
+            for (j, column) in table.columns().enumerate() {
+                let to = matrix[j * n..].iter_mut();
+                if T::COMPLEX && table.shape().parts == 2 {
+                    let entry = |&[re, im]: &[f64; 2]| Complex::new(kept(re), kept(im));
+                    to.zip(column.as_chunks().0).for_each(|(to, z)| *to = T::narrow(entry(z)));
+                } else {
+                    to.zip(column).for_each(|(to, &x)| *to = T::narrow(kept(x).into()));
                 }
             }
         })?;

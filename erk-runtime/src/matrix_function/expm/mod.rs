@@ -26,7 +26,7 @@ pub(crate) use self::squaring::Squaring;
 use self::store::Store;
 use self::value::Value;
 use crate::error::Error;
-use crate::kernel::{Factor, Shape, Square, vectorised};
+use crate::kernel::{Factor, Shape, Square};
 use crate::term::Function;
 
 /// Up to this many rows, the powers of M take little room, and a product costs less than its call.
@@ -70,16 +70,7 @@ impl Powers {
                 emit(index, function)
             });
         }
-        let (degree, mut sum) = (series.degree(step * largest, 0), Square::zeros(series.shape()));
-        vectorised(
-            #[inline(always)]
-            || {
-                for (index, function) in functions.iter().enumerate() {
-                    series.sum(step, &function.terms, degree, &mut sum);
-                    emit(index, &sum);
-                }
-            },
-        );
+        series.sums((functions, step), series.degree(step * largest, 0), emit);
         Ok(())
     }
 }

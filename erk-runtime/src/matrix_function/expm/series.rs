@@ -6,9 +6,9 @@ use super::chain::Orders;
 use super::depth::{SHALLOW, depth};
 use crate::error::Error;
 use crate::interrupt;
-use crate::kernel::{Factor, Shape, Square};
+use crate::kernel::{Buffer, Factor, Shape, Square, add_up};
 use crate::matrix_function::phi::INVERSE_FACTORIALS;
-use crate::term::Phi;
+use crate::term::{Function, I, PerTerm};
 
 /// No series within [`radius`] needs more terms for its norm.
 const NORM_DEGREE: usize = 28;
@@ -148,18 +148,44 @@ impl Series {
         self.extend(self.degree(t, 0), left)
     }
 
-    /// After [`complete`](Self::complete), out = Σ weight·φ_k(node·step·X) as one polynomial of
-    /// this `degree`.
-    #[inline(always)]
-    pub fn sum(&self, step: f64, terms: &[Phi], degree: usize, out: &mut Square) {
-        let (mut constant, mut weights) = (0.0, [0.0; MAX_DEGREE]);
-        let weights = &mut weights[..degree];
-        for phi in terms {
-            constant += phi.weight * INVERSE_FACTORIALS[phi.k];
-            add_coefficients(weights, phi.weight, phi.node * step, phi.k);
+    /// After [`complete`](Self::complete), emits each of the `functions` of step·X as one polynomial
+    /// of this `degree`. An entry is summed for all functions at once, as they outnumber the rows.
+    pub fn sums(
+        &self,
+        (functions, step): (&[Function], f64),
+        degree: usize,
+        emit: &mut dyn FnMut(usize, &Square),
+    ) {
+        let (shape, count) = (self.shape(), functions.len().next_multiple_of(8));
+        let mut room = Buffer::<f64>::new((degree + shape.rows() * shape.n + 1) * count);
+        let (weights, entries) = room.split_at_mut((degree + 1) * count);
+        for (index, function) in functions.iter().enumerate() {
+            for phi in &*function.terms {
+                let mut power = phi.weight;
+                for (j, inverse) in INVERSE_FACTORIALS[phi.k..][..=degree].iter().enumerate() {
+                    weights[j * count + index] += power * inverse;
+                    power *= phi.node * step;
+                }
+            }
         }
-        out.combine_tiny(weights, &self.powers);
-        out.diagonal_mut().for_each(|entry| *entry += constant);
+        // The smallest terms first.
+        let mut terms = PerTerm::new();
+        (0..=degree).rev().for_each(|j| terms.push((I, 0.0, &weights[j * count..][..count])));
+        for (column, row) in (0..shape.n).flat_map(|j| (0..shape.rows()).map(move |i| (j, i))) {
+            for (term, power) in terms[..degree].iter_mut().rev().zip(&self.powers) {
+                term.1 = power.column(column)[row];
+            }
+            terms[degree].1 = f64::from(row == column * shape.parts);
+            add_up(&mut entries[(column * shape.rows() + row) * count..][..count], 0.0, &terms);
+        }
+        let mut sum = Square::zeros(shape);
+        for index in 0..functions.len() {
+            let mut at = index;
+            for column in sum.columns_mut() {
+                column.iter_mut().for_each(|x| (*x, at) = (entries[at], at + count));
+            }
+            emit(index, &sum);
+        }
     }
 
     /// Ends the series, leaving their matrices for other use.
@@ -228,7 +254,11 @@ impl Series {
         spare: &mut Square,
     ) -> Result<(), Error> {
         let weights = &mut [0.0; MAX_DEGREE][..degree];
-        add_coefficients(weights, 1.0, t, k);
+        let mut power = 1.0;
+        for (weight, inverse) in weights.iter_mut().zip(&INVERSE_FACTORIALS[k + 1..]) {
+            power *= t;
+            *weight = power * inverse;
+        }
         let mut blocks = weights.chunks(self.powers.len());
         let last = blocks.next_back().unwrap_or_default();
         out.combine(last.iter().copied().zip(&self.powers).rev());
@@ -245,14 +275,5 @@ impl Series {
             std::mem::swap(out, spare);
         }
         Ok(())
-    }
-}
-
-/// Adds the coefficients of X, X², … in weight·φ_k(tX).
-fn add_coefficients(sums: &mut [f64], weight: f64, t: f64, k: usize) {
-    let mut power = weight;
-    for (sum, inverse) in sums.iter_mut().zip(&INVERSE_FACTORIALS[k + 1..]) {
-        power *= t;
-        *sum += power * inverse;
     }
 }

@@ -145,10 +145,13 @@ impl Clone for Kept {
 /// The size below which the products of a table's entry would be subnormal, and slow. It shrinks
 /// with the diagonal, so that a mode that is itself tiny keeps its digits.
 fn negligible<T: Scalar>(table: &Square) -> f64 {
-    #[inline(never)]
-    fn least(table: &Square) -> f64 {
-        let diagonal = (0..table.shape().n).map(|i| table.entry(i, i).l1_norm());
-        diagonal.fold(1.0, |least, size| if size < least { size } else { least })
+    let mut least = 1.0;
+    for (j, column) in table.columns().enumerate() {
+        let size = match table.shape().parts {
+            1 => column[j].abs(),
+            _ => column[2 * j].abs() + column[2 * j + 1].abs(),
+        };
+        least = if size < least { size } else { least };
     }
-    T::Real::min_positive_value().widen().re * (least(table) / T::EPS).max(1.0)
+    T::Real::min_positive_value().widen().re * if least > T::EPS { least / T::EPS } else { 1.0 }
 }
