@@ -100,6 +100,24 @@ fn resonance_is_seen_from_steps_of_many_turns() {
     }
 }
 
+/// Some of these frequencies put every node of a step and of its parts on a whole turn.
+#[test]
+fn resonance_through_y_is_seen_whatever_the_phases() {
+    for method in ["etd::Etd2", "etd::Krogstad"].map(method) {
+        for (k, beside) in (0..82).flat_map(|k| [(k, 0.0), (k, 1e4)]) {
+            let w = 1e5 * (1.0 + 0.003 * f64::from(k));
+            let m = Diagonal::new(vec![C64::new(0.0, w), C64::ZERO]);
+            let mut modes = Problem::new(m, |t, y, out| {
+                out.copy_from_slice(&[0.01 * y[0], (beside * (0.1 * t).cos()).into()]);
+            });
+            // To follow the growth takes millions of steps.
+            let steps = tolerance(1e-4).limit(150);
+            let error = modes.solve(&method, &[C64::ONE; 2], (0.0, 100.0), steps).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::StepLimit, "ω = {w}: {error}");
+        }
+    }
+}
+
 #[test]
 fn a_slow_forcing_of_a_fast_mode_takes_long_steps_and_no_time_outside_the_span() {
     for method in ["etd::Krogstad", "etd::ZotoBowman43"].map(method) {

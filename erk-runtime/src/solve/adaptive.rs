@@ -1,7 +1,5 @@
 //! Adaptive steps: try one, estimate its error, accept it or try a shorter one.
 
-use std::mem::swap;
-
 use super::controller::Controller;
 use super::estimate::Estimator;
 use super::first_step::first_step;
@@ -33,20 +31,12 @@ pub(super) struct Aim {
     pub passing: Option<f64>,
 }
 
-/// How a step is judged.
-#[derive(Clone, Copy, PartialEq)]
-enum Judge {
-    /// By the same step in two parts.
-    Parts,
-    /// By the embedded row, which may need f at the new state.
-    Pair { new_slope: bool },
-}
-
 pub(super) struct Adaptive<T: Scalar> {
     pub controller: Controller,
     pub estimator: Estimator<T>,
     pub trust: Trust,
-    judge: Judge,
+    /// Whether an embedded row judges a step, and not the same step in two parts.
+    has_pair: bool,
     /// The user's tolerance for actions.
     action_tolerance: Option<f64>,
     limit: usize,
@@ -78,10 +68,7 @@ impl<T: Scalar> Adaptive<T> {
         Ok(Self {
             controller: Controller::new(scheme.error_order, ladder, steps),
             trust: Trust::new(scheme.error_order),
-            judge: scheme
-                .pair
-                .as_ref()
-                .map_or(Judge::Parts, |pair| Judge::Pair { new_slope: pair.new_slope }),
+            has_pair: scheme.pair.is_some(),
             estimator: Estimator::new(system, gauge, tools, ladder),
             action_tolerance: steps.action_tolerance,
             limit: steps.limit,
@@ -179,16 +166,15 @@ impl<T: Scalar> Adaptive<T> {
         let turns = self.estimator.hidden.shrinkage(h) > MANY_TURNS;
         let mut error = if rounds && !self.estimator.measure_rounding(system, state, time.h) {
             f64::INFINITY
-        } else if self.judge == Judge::Parts {
+        } else if !self.has_pair {
             self.estimator.extrapolated(system, state, time)
         } else {
             let plain = !once && !state.on_jump && h == size && h > 2.0 * least_step(state.t);
             let spare = if plain && !turns { self.spare(state, time, target).min(left) } else { 0 };
             self.cruise(system, state, (&mut tick, time), spare)
         };
-        let wants_slope = self.judge == Judge::Pair { new_slope: false };
         if turns && error <= 1.0 {
-            error = error.max(self.estimator.flutter(system, state, time, wants_slope));
+            error = error.max(self.estimator.flutter(system, state, time));
         }
         // The budget for unresolved steps must not end a solve that the tolerance allows.
         let share = if h > 1.01 * least { self.trust.share(h, error) } else { error };
@@ -205,12 +191,11 @@ impl<T: Scalar> Adaptive<T> {
         (self.lag, self.error, self.rejections) = (lag, error, 0);
         state.advance(step.start, step.end);
         state.on_jump = lands;
-        if self.judge == Judge::Parts {
+        if !self.has_pair {
             self.estimator.accept();
         }
-        if (turns || !wants_slope) && !lands {
-            swap(&mut state.slope, &mut self.estimator.new_slope);
-            state.slope_known = true;
+        if !lands {
+            self.estimator.hand_slope(state);
         }
         Ok(None)
     }

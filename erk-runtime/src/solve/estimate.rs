@@ -3,7 +3,9 @@
 //! It comes from an embedded row, or from the difference D between the step and the same step in
 //! two unequal parts, together with the bounds on what D can [hide](super::hidden).
 
-use super::flutter::flutter;
+use std::mem::{replace, swap};
+
+use super::flutter::{Ends, flutter};
 use super::gauge::Gauge;
 use super::hidden::{Hidden, Split, Tools, strayed};
 use super::rounding::Rounding;
@@ -28,8 +30,9 @@ pub(super) struct Estimator<T: Scalar> {
     work: [Buffer<T>; 3],
     /// f between the parts.
     middle_slope: Buffer<T>,
-    /// f at the result, unless that is of a pair which does not compute it.
-    pub new_slope: Buffer<T>,
+    /// f at the result, if `knows_slope`.
+    new_slope: Buffer<T>,
+    knows_slope: bool,
     /// From the first step in which rounding could matter.
     rounding: Option<Rounding<T>>,
 }
@@ -46,6 +49,7 @@ impl<T: Scalar> Estimator<T> {
             work: [(); 3].map(|()| Buffer::new(n)),
             middle_slope: Buffer::new(n),
             new_slope: Buffer::new(n),
+            knows_slope: false,
             rounding: None,
         }
     }
@@ -58,6 +62,14 @@ impl<T: Scalar> Estimator<T> {
     /// Notes that the step of a method with no pair has been accepted.
     pub fn accept(&mut self) {
         self.hidden.accept(&mut self.middle_slope);
+    }
+
+    /// Gives f at the result to the `state` that has advanced to it, if it is known.
+    pub fn hand_slope(&mut self, state: &mut State<T>) {
+        if self.knows_slope {
+            swap(&mut state.slope, &mut self.new_slope);
+            state.slope_known = true;
+        }
     }
 
     fn parts(&mut self, h: f64) -> [f64; 2] {
@@ -78,6 +90,7 @@ impl<T: Scalar> Estimator<T> {
         let Some(tables) = sizes.tables(system, cruise.tick.time.h, 1) else {
             return f64::INFINITY;
         };
+        self.knows_slope = system.card().scheme.pair.as_ref().is_some_and(|pair| pair.new_slope);
         let vectors = [y, slope, y1, &mut self.work[0], &mut self.new_slope];
         system.pair(tables, cruise, self.gauge.tolerance(), vectors)
     }
@@ -91,6 +104,7 @@ impl<T: Scalar> Estimator<T> {
         time: Interval,
     ) -> f64 {
         let State { sizes, y: y0, slope: f0, y_before: y1, .. } = state;
+        self.knows_slope = false;
         match sizes.step(system, time, Vectors { y0, f0, y1, slopes: None }) {
             true => self.split(system, state, time, true).unwrap_or(f64::INFINITY),
             false => f64::INFINITY,
@@ -120,7 +134,13 @@ impl<T: Scalar> Estimator<T> {
         let between = start + long / h * (end - start);
         let State { sizes, y: y0, slope: f0, y_before: whole, .. } = state;
         let Self {
-            gauge, hidden, work: [difference, middle, parts], middle_slope, new_slope, ..
+            gauge,
+            hidden,
+            work: [difference, middle, parts],
+            middle_slope,
+            new_slope,
+            knows_slope,
+            ..
         } = self;
 
         let slopes = extrapolate.then(|| {
@@ -162,7 +182,9 @@ impl<T: Scalar> Estimator<T> {
             hidden.last_node = last_node;
         }
         let last_slope = (extrapolate || hidden.shrinkage(h) > 1.0).then(|| {
-            system.f(new_slope, end, whole);
+            if !replace(knows_slope, true) {
+                system.f(new_slope, end, whole);
+            }
             &*new_slope
         });
         let slopes = [&*f0, &*middle_slope];
@@ -171,18 +193,19 @@ impl<T: Scalar> Estimator<T> {
         (!gauge.whole.any(system.ledger().tally.failure.is_some())).then_some(error.max(bound))
     }
 
-    /// The [`flutter`] of the step just tried. It first takes f at the result, if `wanting`.
+    /// The [`flutter`] of the step just tried.
     pub fn flutter(
         &mut self,
         system: &mut dyn System<T>,
-        State { y: y0, y_before: y1, .. }: &State<T>,
+        State { sizes, y: y0, slope: f0, y_before: y1, .. }: &mut State<T>,
         time: Interval,
-        wanting: bool,
     ) -> f64 {
-        if wanting {
+        if !replace(&mut self.knows_slope, true) {
             system.f(&mut self.new_slope, time.end, y1);
         }
-        let lost = flutter(system, &self.gauge, time, [y0, y1, &self.new_slope], &mut self.work);
+        let Some(tables) = sizes.tables(system, time.h, 0) else { return f64::INFINITY };
+        let step = Ends { time, y: [y0, y1], f: [f0, &self.new_slope], gauge: &self.gauge };
+        let lost = flutter(system, &step, (tables, self.hidden.tools.exponential), &mut self.work);
         if self.gauge.whole.any(system.ledger().tally.failure.is_some()) {
             f64::INFINITY
         } else {

@@ -167,8 +167,8 @@ impl<T: Scalar> Hidden<T> {
     /// The φ functions divide D by hλ, whether λ damps or turns. But an f that turns with M adds
     /// up, so that factor is restored where a short exponential shows no damping.
     ///
-    /// If a node is at 1, the terms in 1/hλ are alike in the step and its parts, and D has lost two
-    /// factors. With both it is the error for M = 0, which counts as far as it shows f unresolved.
+    /// The terms in 1/hλ can be alike in the step and its parts, and then D has lost two factors.
+    /// With both it is the error for M = 0, which counts as far as it shows f unresolved.
     fn resonance(
         &self,
         system: &mut dyn System<T>,
