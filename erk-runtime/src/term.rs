@@ -32,5 +32,5 @@ pub const I: usize = usize::MAX;
 pub type Term<'a, V> = (usize, f64, &'a V);
 
 /// Something for each term of a stage. It stays on the stack for up to 64 terms. A move copies all
-/// of that room, so a short stage fills it in place with `extend`, and not by `collect`.
+/// of that room, so a short stage fills it in place with `push`, and not by `collect`.
 pub(crate) type PerTerm<X> = SmallVec<[X; 64]>;

@@ -1,8 +1,9 @@
 //! The storage of a state: an array for static operators, an aligned buffer for the rest.
 
 use std::borrow::BorrowMut;
+use std::ops::{Deref, DerefMut};
 
-use crate::kernel::{self, Buffer};
+use crate::kernel::{self, Buffer, Isa};
 use crate::scalar::{Scalar, real};
 use crate::term::I;
 
@@ -23,8 +24,12 @@ pub trait Vector: Sized + Send {
     fn of(buffer: &Buffer<Self::Scalar>) -> &Self;
     /// The same, to be written.
     fn of_mut(buffer: &mut Buffer<Self::Scalar>) -> &mut Self;
-    /// Becomes zero.
-    fn clear(&mut self);
+    /// Becomes zero, and then what a user's code writes. That must be `#[inline(always)]`.
+    fn refill(&mut self, write: impl FnOnce(&mut [Self::Scalar]));
+    /// This vector for the length of a loop: a copy on the stack if it is an array.
+    fn held(&mut self) -> impl DerefMut<Target = Self>;
+    /// Becomes `other`, which may become anything.
+    fn take_over(&mut self, other: &mut Self);
     /// Becomes Σ weight·v, in one pass. There is at least one term.
     fn combine(&mut self, terms: &[(f64, &Self)]);
     /// The same bits, from a list whose length the compiler knows.
@@ -70,8 +75,20 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
     }
 
     #[inline(always)]
-    fn clear(&mut self) {
+    fn refill(&mut self, write: impl FnOnce(&mut [T])) {
         *self = [T::zero(); N];
+        write(self);
+    }
+
+    #[inline(always)]
+    fn held(&mut self) -> impl DerefMut<Target = Self> {
+        Held { copy: *self, home: self }
+    }
+
+    /// A swap would move it as integers.
+    #[inline(always)]
+    fn take_over(&mut self, other: &mut Self) {
+        *self = *other;
     }
 
     #[inline(always)]
@@ -88,6 +105,35 @@ impl<T: Scalar, const N: usize> Vector for [T; N] {
     #[inline(always)]
     fn scratch<const K: usize>(_: &mut [Self]) -> impl BorrowMut<[Self; K]> {
         [[T::zero(); N]; K]
+    }
+}
+
+/// A copy that can stay in registers, and goes home when it is dropped.
+struct Held<'a, V: Copy> {
+    copy: V,
+    home: &'a mut V,
+}
+
+impl<V: Copy> Deref for Held<'_, V> {
+    type Target = V;
+
+    #[inline(always)]
+    fn deref(&self) -> &V {
+        &self.copy
+    }
+}
+
+impl<V: Copy> DerefMut for Held<'_, V> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut V {
+        &mut self.copy
+    }
+}
+
+impl<V: Copy> Drop for Held<'_, V> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.home = self.copy;
     }
 }
 
@@ -118,9 +164,26 @@ impl<T: Scalar> Vector for Buffer<T> {
         buffer
     }
 
+    /// The user's loops get the registers that the kernels read their results with.
+    #[inline(never)]
+    fn refill(&mut self, write: impl FnOnce(&mut [T])) {
+        Isa::best().run_narrow(
+            #[inline(always)]
+            || {
+                kernel::clear(self);
+                write(self);
+            },
+        );
+    }
+
     #[inline(always)]
-    fn clear(&mut self) {
-        kernel::clear(self);
+    fn held(&mut self) -> impl DerefMut<Target = Self> {
+        self
+    }
+
+    #[inline(always)]
+    fn take_over(&mut self, other: &mut Self) {
+        std::mem::swap(self, other);
     }
 
     #[inline(always)]

@@ -57,6 +57,9 @@ struct Shared {
 }
 
 impl Whole {
+    /// The default, as the compiler can see through it.
+    pub(crate) const ALONE: &Self = &Self(None);
+
     /// A state of no components yet, for `ranks` to share. One rank alone shares nothing.
     pub fn among(ranks: Arc<dyn Ranks>) -> Self {
         let cuts = vec![0; ranks.count() + 1];

@@ -63,11 +63,11 @@ impl<T: Scalar> Diagonals<T> {
         let (out, mut products) = (out.padded_mut(), PerTerm::new());
         match self {
             Self::Real(tables) => {
-                products.extend(look_up(tables, terms));
+                look_up(tables, terms).for_each(|product| products.push(product));
                 sweep::<T>(out, &Stage::<_, false>(&products));
             }
             Self::Complex(tables) if const { T::COMPLEX } => {
-                products.extend(look_up(tables, terms));
+                look_up(tables, terms).for_each(|product| products.push(product));
                 sweep::<T>(out, &Stage::<_, true>(&products));
             }
             Self::Complex(_) => unreachable!("a real state has real tables"),

@@ -2,7 +2,6 @@
 //! method, and the rest once for each problem, which keeps users' builds short.
 
 use std::any::Any;
-use std::mem::swap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -25,25 +24,10 @@ use crate::vector::Vector;
 use crate::whole::Whole;
 
 type Steps<'a> = (&'a Schedule, Range<usize>);
-type March<E, F, T, V> = fn(
-    &mut Compiled<'_, E, F>,
-    &T,
-    Steps<'_>,
-    &mut V,
-    &mut V,
-    &mut V,
-    Option<[&mut V; 2]>,
-) -> usize;
-type Pair<E, F, T, V> = fn(
-    &mut Compiled<'_, E, F>,
-    &T,
-    (&mut Cruise, &Tolerance<'_>),
-    &mut V,
-    &mut V,
-    &mut V,
-    &mut V,
-    &mut V,
-) -> f64;
+type March<E, F, T, V> =
+    fn(&mut Compiled<'_, E, F>, &T, Steps<'_>, [&mut V; 3], Option<[&mut V; 2]>) -> usize;
+type Pair<E, F, T, V> =
+    fn(&mut Compiled<'_, E, F>, &T, &mut Cruise, &Tolerance<'_>, [&mut V; 5]) -> f64;
 
 /// The one implementation of [`System`].
 pub(crate) struct Compiled<'p, E: Engine, F> {
@@ -84,17 +68,15 @@ impl<'p, E: Engine, F: Rhs<E::Scalar>> Compiled<'p, E, F> {
     }
 }
 
-/// Steps with nothing between them but a check that the state is finite. The vectors are separate
-/// arguments, known not to overlap, so that small ones stay in registers.
+/// Steps with nothing between them but a check that the state is finite.
 fn march<S: Code, E: Engine, F: Rhs<E::Scalar>, const SLOPES: bool>(
     Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
     tables: &E::Tables,
-    (schedule, range): Steps<'_>,
-    y0: &mut E::Vector,
-    f0: &mut E::Vector,
-    y1: &mut E::Vector,
+    (&schedule, range): Steps<'_>,
+    [y0, f0, y1]: [&mut E::Vector; 3],
     mut slopes: Option<[&mut E::Vector; 2]>,
 ) -> usize {
+    let (y0, f0, y1) = (&mut *y0.held(), &mut *f0.held(), &mut *y1.held());
     let (method, mut index) = (own::<S>(&**method), range.start);
     loop {
         let time = schedule.interval(index);
@@ -102,31 +84,30 @@ fn march<S: Code, E: Engine, F: Rhs<E::Scalar>, const SLOPES: bool>(
             slopes.as_mut().filter(|_| SLOPES).map(|[sum, next]| [&mut **sum, &mut **next]);
         method.step(&mut Step { equation, tables, time, y0, f0, slopes }, pool, y0, f0, y1);
         let failed = !norm::all_finite(y1.slice()) || equation.has_failed();
-        if equation.whole.any(failed) {
+        if equation.whole().any(failed) {
             return index;
         }
         index += 1;
         if index == range.end {
             return index;
         }
-        swap(y0, y1);
+        y0.take_over(y1);
         equation.f(f0, time.end, y0);
     }
 }
 
-#[allow(clippy::too_many_arguments, reason = "as for `march`")]
 fn pair<S: Code, E: Engine, F: Rhs<E::Scalar>>(
     Compiled { equation, pool, method, .. }: &mut Compiled<'_, E, F>,
     tables: &E::Tables,
-    (cruise, &tolerance): (&mut Cruise, &Tolerance<'_>),
-    y0: &mut E::Vector,
-    f0: &mut E::Vector,
-    y1: &mut E::Vector,
-    error: &mut E::Vector,
-    f1: &mut E::Vector,
+    given: &mut Cruise,
+    &tolerance: &Tolerance<'_>,
+    [y0, f0, y1, error, f1]: [&mut E::Vector; 5],
 ) -> f64 {
+    let (y0, f0, y1) = (&mut *y0.held(), &mut *f0.held(), &mut *y1.held());
+    let (error, f1) = (&mut *error.held(), &mut *f1.held());
     let method = own::<S>(&**method);
     let new_slope = method.scheme().pair.as_ref().is_some_and(|pair| pair.new_slope);
+    let mut cruise = *given;
     loop {
         let time = cruise.tick.time;
         let mut step = Step { equation, tables, time, y0, f0, slopes: None };
@@ -135,13 +116,14 @@ fn pair<S: Code, E: Engine, F: Rhs<E::Scalar>>(
             false => norm::weighted(error.slice(), y0.slice(), y1.slice(), tolerance),
             true => f64::INFINITY,
         }];
-        equation.whole.max(&mut claimed);
+        equation.whole().max(&mut claimed);
         if !cruise.passes(claimed[0]) {
+            *given = cruise;
             return claimed[0];
         }
-        swap(y0, y1);
+        y0.take_over(y1);
         if new_slope {
-            swap(f0, f1);
+            f0.take_over(f1);
         } else {
             equation.f(f0, time.end, y0);
         }
@@ -244,15 +226,13 @@ where
         range: Range<usize>,
         Vectors { y0, f0, y1, slopes }: Vectors<'_, T>,
     ) -> usize {
-        let (y0, f0, y1) = (Vector::of_mut(y0), Vector::of_mut(f0), Vector::of_mut(y1));
+        let vectors = [y0, f0, y1].map(Vector::of_mut);
         let slopes = slopes.map(|[sum, next]| [Vector::of_mut(sum), Vector::of_mut(next)]);
         self.march[usize::from(slopes.is_some())](
             self,
             own(tables),
             (schedule, range),
-            y0,
-            f0,
-            y1,
+            vectors,
             slopes,
         )
     }
@@ -264,7 +244,6 @@ where
         tolerance: Tolerance<'_>,
         vectors: [&mut Buffer<T>; 5],
     ) -> f64 {
-        let [y0, f0, y1, error, f1] = vectors.map(Vector::of_mut);
-        (self.pair)(self, own(tables), (cruise, &tolerance), y0, f0, y1, error, f1)
+        (self.pair)(self, own(tables), cruise, &tolerance, vectors.map(Vector::of_mut))
     }
 }

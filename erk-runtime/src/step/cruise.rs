@@ -1,6 +1,8 @@
 //! Steps of a pair that follow each other for as long as they call for no decision. On a small
 //! system, a return to the driver would cost more than the step.
 
+use std::hint::select_unpredictable;
+
 use super::times::Tick;
 
 /// Follows the errors of the steps of one size, and tells when another size is called for.
@@ -20,11 +22,16 @@ impl Band {
     pub fn keeps(&mut self, error: f64) -> bool {
         let ([large, small, tiny], (count, worst)) = (self.limits, self.calm);
         let worst = if error > worst { error } else { worst };
-        self.calm = if error < small { (count + 1, worst) } else { (0, 0.0) };
-        error <= large && self.calm.0 < self.patience && (worst >= tiny || count == 0)
+        // Errors cross `small` all the time, and a branch on one is settled late.
+        let calm = error < small;
+        self.calm.0 = select_unpredictable(calm, count + 1, 0);
+        self.calm.1 = f64::from_bits(select_unpredictable(calm, worst.to_bits(), 0));
+        let least = f64::from_bits(select_unpredictable(count == 0, 0, tiny.to_bits()));
+        error <= large && self.calm.0 < self.patience && worst >= least
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Cruise {
     /// The step being tried, and the lag before it.
     pub tick: Tick,

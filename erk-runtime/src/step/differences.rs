@@ -6,6 +6,8 @@
 
 use std::borrow::BorrowMut;
 
+use num_traits::Zero;
+
 use super::equation::{Equation, evaluate};
 use super::ops::Step;
 use super::stencil::Stencil;
@@ -26,12 +28,11 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         (weight, v): (f64, &E::Vector),
         in_time: bool,
     ) {
-        let Equation { rhs, ledger: Ledger { stats, .. }, samples, whole, .. } =
-            &mut *self.equation;
+        let mut sizes = [norm::max_part(self.y0.slice()), norm::max_part(v.slice())];
+        self.equation.whole().max(&mut sizes);
+        let Equation { rhs, ledger: Ledger { stats, .. }, samples, .. } = &mut *self.equation;
         let mut scratch = E::Vector::scratch::<2>(samples);
         let [point, far] = scratch.borrow_mut();
-        let mut sizes = [norm::max_part(self.y0.slice()), norm::max_part(v.slice())];
-        whole.max(&mut sizes);
         let ratio = sizes[0] / (weight.abs() * sizes[1]);
         let s = reach(ratio, in_time, E::Scalar::EPS > f64::EPSILON);
         let time = |s: f64| if in_time { self.time.at(s) } else { self.time.start };
@@ -63,7 +64,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
         let room_behind = (self.time.at(-1.0) - *origin) / self.time.h >= 0.0;
         let stencil = Stencil::get(N - 1, degree, E::Scalar::EPS > f64::EPSILON, room_behind);
 
-        out.clear();
+        out.slice_mut().fill(Zero::zero());
         for &(s, weight) in stencil.points() {
             let mut terms = curve;
             let mut power = 1.0;

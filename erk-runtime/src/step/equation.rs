@@ -24,6 +24,12 @@ impl<E: Engine, F: Rhs<E::Scalar>> Equation<'_, E, F> {
         evaluate(self.rhs, out, t, y);
     }
 
+    /// Where the state lives. Even a call that is never made would keep it out of registers.
+    #[inline(always)]
+    pub fn whole(&self) -> &Whole {
+        if const { E::Vector::IN_REGISTERS } { Whole::ALONE } else { &self.whole }
+    }
+
     /// Whether f on this rank, or the engine, has reported a failure.
     #[inline(always)]
     pub fn has_failed(&self) -> bool {
@@ -40,6 +46,22 @@ impl<E: Engine, F: Rhs<E::Scalar>> Equation<'_, E, F> {
 
 #[inline(always)]
 pub(super) fn evaluate<V: Vector>(rhs: &mut impl Rhs<V::Scalar>, out: &mut V, t: f64, y: &V) {
-    out.clear();
-    rhs.evaluate(t, y.slice(), out.slice_mut());
+    out.refill(
+        #[inline(always)]
+        |out| rhs.evaluate(t, y.slice(), out),
+    );
+}
+
+/// out = ∂f/∂t·dt + ∂f/∂y·dy, where `time` is t and dt.
+#[inline(always)]
+pub(super) fn differentiate<V: Vector>(
+    rhs: &mut impl Rhs<V::Scalar>,
+    out: &mut V,
+    time: [f64; 2],
+    [y, dy]: [&V; 2],
+) {
+    out.refill(
+        #[inline(always)]
+        |out| rhs.derivative(time, y.slice(), dy.slice(), out),
+    );
 }

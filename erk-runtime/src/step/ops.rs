@@ -1,9 +1,8 @@
 //! One step: the plan's operations, carried out on an operator and a function f.
 
 use std::borrow::BorrowMut;
-use std::mem::swap;
 
-use super::equation::Equation;
+use super::equation::{Equation, differentiate};
 use super::method::Ops;
 use super::rhs::Rhs;
 use super::times::Interval;
@@ -49,8 +48,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Step<'_, '_, E, F> {
             let mut scratch = E::Vector::scratch::<1>(samples);
             let [dy] = scratch.borrow_mut();
             dy.combine_unrolled([curve[N - 1]]);
-            out.clear();
-            rhs.derivative(time, self.y0.slice(), dy.slice(), out.slice_mut());
+            differentiate(*rhs, out, time, [self.y0, dy]);
         } else {
             let curve = curve.map(|(weight, v)| (real::<E::Scalar>(weight), v.slice()));
             rhs.coefficient(time, curve, out.slice_mut(), jets);
@@ -71,7 +69,7 @@ impl<E: Engine, F: Rhs<E::Scalar>> Ops for Step<'_, '_, E, F> {
         self.equation.f(out, self.time.at(node), y);
         if let Some([sum, next]) = &mut self.slopes {
             next.combine_unrolled([(1.0, &**sum), (1.0, &*out)]);
-            swap(*sum, *next);
+            sum.take_over(next);
             let (count, last_node) = &mut self.equation.ledger.stages;
             (*count, *last_node) = (*count + 1, node.max(*last_node));
         }
