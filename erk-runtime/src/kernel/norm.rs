@@ -141,50 +141,40 @@ pub(crate) struct Tolerance<'a> {
 /// and is infinite if `v` or `y1` is not finite.
 #[inline(always)]
 pub(crate) fn weighted<T: Scalar>(v: &[T], y0: &[T], y1: &[T], tolerance: Tolerance<'_>) -> f64 {
-    /// Folds `take` over the ratios in `range`, each with its v_i and y1_i.
     #[inline(always)]
-    fn fold<T: Scalar, X>(
+    fn ratio<T: Scalar>(v: T, y0: T, y1: T, atol: f64, rtol: f64) -> i64 {
+        let ratio = larger(modulus(v) / (atol + rtol * larger_modulus(y0, y1)).abs(), 0.0);
+        (if is_finite(v) & is_finite(y1) { ratio } else { f64::INFINITY }).to_bits() as i64
+    }
+    #[inline(always)]
+    fn bits<T: Scalar>(
         [v, y0, y1]: [&[T]; 3],
-        Tolerance { rtol, atol, scales }: Tolerance<'_>,
+        tolerance: Tolerance<'_>,
         range: Range<usize>,
-        mut so_far: X,
-        take: fn(X, f64, [T; 2]) -> X,
-    ) -> X {
-        let ratio =
-            |v, y0, y1, atol: f64| modulus(v) / (atol + rtol * larger_modulus(y0, y1)).abs();
+    ) -> i64 {
+        let Tolerance { rtol, atol, scales } = tolerance;
         let states = v[range.clone()].iter().zip(&y0[range.clone()]).zip(&y1[range.clone()]);
+        let mut max = 0;
         if let Some(scales) = scales {
             for (((&v, &y0), &y1), scale) in states.zip(&scales[range]) {
-                so_far = take(so_far, ratio(v, y0, y1, atol * scale), [v, y1]);
+                max = max.max(ratio(v, y0, y1, atol * scale, rtol));
             }
         } else {
             for ((&v, &y0), &y1) in states {
-                so_far = take(so_far, ratio(v, y0, y1, atol), [v, y1]);
+                max = max.max(ratio(v, y0, y1, atol, rtol));
             }
         }
-        so_far
-    }
-    #[inline(always)]
-    fn bits<T: Scalar>(max: i64, ratio: f64, [v, y1]: [T; 2]) -> i64 {
-        let ratio = if is_finite(v) & is_finite(y1) { larger(ratio, 0.0) } else { f64::INFINITY };
-        max.max(ratio.to_bits() as i64)
+        max
     }
     #[inline(never)]
     fn long<T: Scalar>(states: [&[T]; 3], tolerance: Tolerance<'_>) -> i64 {
-        reduce!(states[0], 3, i64::max, |range| fold(states, tolerance, range, 0, bits))
-    }
-    // x − x is zero unless x is not finite.
-    #[inline(always)]
-    fn short<T: Scalar>((max, zero): (f64, T), ratio: f64, [v, y1]: [T; 2]) -> (f64, T) {
-        (larger(ratio, max), zero + ((v - v) + (y1 - y1)))
+        reduce!(states[0], 3, i64::max, |range| bits(states, tolerance, range))
     }
     let (states, n) = ([v, y0, y1], v.len());
-    if n <= SHORT {
-        let (max, zero) = fold(states, tolerance, 0..n, (0.0, -T::zero()), short);
-        return if zero.is_zero() { max } else { f64::INFINITY };
-    }
     let long = precompiled!(T: Scalar, long::<T>, fn([&[T]; 3], Tolerance<'_>) -> i64);
-    f64::from_bits(long(states, tolerance) as u64)
+    f64::from_bits(
+        if n <= SHORT { bits(states, tolerance, 0..n) } else { long(states, tolerance) } as u64
+    )
 }
 
 #[inline(always)]

@@ -36,6 +36,12 @@ pub enum Boundary {
 /// A position or a wavevector, by the user's numbers of the axes. Those beyond the grid's are zero.
 pub(super) type Triple = [f64; 3];
 
+/// The first `D` of three.
+#[inline(always)]
+pub(super) fn leading<const D: usize>(x: Triple) -> [f64; D] {
+    *x.first_chunk().expect("a grid has at most three dimensions")
+}
+
 /// The axes along which a field is a series of sines, a bit each, by their places in [`Axes`].
 pub(super) type Sines = u8;
 

@@ -8,10 +8,10 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use num_traits::Zero;
 
-use super::axis::Axes;
+use super::axis::{Axes, leading};
 use super::pipeline;
 use super::plain::{self, Transforms};
-use super::pointwise::{leading, map_line};
+use super::pointwise::map_line;
 use super::symbol::Symbol;
 use super::term::Term;
 use super::value::{Coefficient, Field};

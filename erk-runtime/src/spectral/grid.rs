@@ -7,9 +7,8 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 
-use super::axis::{Axes, Boundary};
+use super::axis::{Axes, Boundary, leading};
 use super::fields::Fields;
-use super::pointwise::leading;
 use super::symbol::Symbol;
 use super::term::Term;
 use super::value::{Coefficient, Field};

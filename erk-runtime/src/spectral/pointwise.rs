@@ -21,12 +21,6 @@ pub(super) struct Places<'a> {
     pub stride: usize,
 }
 
-/// The first `D` of three.
-#[inline(always)]
-pub(super) fn leading<const D: usize>(x: Triple) -> [f64; D] {
-    *x.first_chunk().expect("a grid has at most three dimensions")
-}
-
 /// Fills the `L` lines of `results` by `map` from the `K` lines of `values`.
 ///
 /// It counts and indexes by hand, since in a debug build an iterator costs several calls a value.

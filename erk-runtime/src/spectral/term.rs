@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use num_complex::Complex;
 
-use super::axis::Axes;
+use super::axis::{Axes, leading};
 use super::pipeline;
-use super::pointwise::{Places, leading, map_line};
+use super::pointwise::{Places, map_line};
 use super::symbol::{LinearMap, Symbol};
 use super::value::{Coefficient, Field};
 use crate::error::Error;

@@ -87,6 +87,24 @@ fn lines_and_rings_fill_little_however_they_are_numbered() {
     }
 }
 
+#[cfg(feature = "sparse")]
+#[test]
+fn a_mesh_is_told_from_a_band_by_few_of_its_rows() {
+    let is_wide = |[width, height]: [usize; 2]| {
+        let (n, read) = (width * height, std::cell::Cell::new(0));
+        let beside = |i: usize| [1, width, n - width, n - 1].map(|offset| (i + offset) % n);
+        let rows: Vec<_> = (0..n).map(beside).collect();
+        let wide = super::is_wide(n, &|i| {
+            read.set(read.get() + 1);
+            &rows[i]
+        });
+        assert!(read.get() < 4000, "{} rows", read.get());
+        wide
+    };
+    assert!(is_wide([300, 300]) && is_wide([40, 1000]));
+    assert!(!is_wide([1, 50_000]) && !is_wide([6, 10_000]) && !is_wide([20, 20]));
+}
+
 #[test]
 fn sums_of_resolvents_match_dense_solves() {
     const N: usize = 40;
