@@ -167,7 +167,7 @@ impl<T: Scalar> Vector for Buffer<T> {
     /// The user's loops get the registers that the kernels read their results with.
     #[inline(never)]
     fn refill(&mut self, write: impl FnOnce(&mut [T])) {
-        Isa::best().run_narrow(
+        Isa::best().run(
             #[inline(always)]
             || {
                 kernel::clear(self);

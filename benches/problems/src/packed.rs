@@ -105,10 +105,19 @@ impl Packed {
         for out in out.chunks_mut(HEIGHT) {
             let panel = columns.split_off(..self.columns).unwrap_or_default();
             let mut sums = [simd.splat_f64s(0.0); R];
-            for (column, &v) in panel.iter().zip(v) {
-                for r in 0..R {
-                    sums[r] = simd.mul_add_e_f64s(column[r], simd.splat_f64s(v), sums[r]);
+            let mut done = 0;
+            if R < 8 {
+                // Four sums do not hide the latency, so the odd columns get their own.
+                let mut odd = sums;
+                for ([a, b], &[u, v]) in panel.as_chunks().0.iter().zip(v.as_chunks().0) {
+                    add_multiple(simd, &mut sums, u, a);
+                    add_multiple(simd, &mut odd, v, b);
                 }
+                add_multiple(simd, &mut sums, 1.0, &odd);
+                done = panel.len() / 2 * 2;
+            }
+            for (column, &v) in panel[done..].iter().zip(&v[done..]) {
+                add_multiple(simd, &mut sums, v, column);
             }
             // A whole panel has a known length, which lets its sums stay in registers.
             match <&mut [f64; HEIGHT]>::try_from(&mut *out) {
@@ -116,6 +125,18 @@ impl Packed {
                 Err(_) => store::<ADD>(out, cast_slice(&{ sums })),
             }
         }
+    }
+}
+
+#[inline(always)]
+fn add_multiple<S: Simd, const R: usize>(
+    simd: S,
+    sums: &mut [S::f64s; R],
+    v: f64,
+    column: &[S::f64s; R],
+) {
+    for r in 0..R {
+        sums[r] = simd.mul_add_e_f64s(column[r], simd.splat_f64s(v), sums[r]);
     }
 }
 

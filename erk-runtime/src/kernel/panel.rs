@@ -48,6 +48,11 @@ pub(super) fn pair<R: Real>() -> &'static [Kernel<R>] {
 /// The first `H` registers of each column, times `V` vectors.
 struct Multiply<'p, 'a, R, const H: usize, const V: usize>(&'p mut Panel<'a, R>);
 
+impl<R, const H: usize, const V: usize> Multiply<'_, '_, R, H, V> {
+    /// A low panel has too few sums to hide the latency, so its odd columns get their own.
+    const WAYS: usize = if 2 * H * V <= SUMS { 2 } else { 1 };
+}
+
 impl<R: Real, const H: usize, const V: usize> WithSimd for Multiply<'_, '_, R, H, V> {
     type Output = ();
 
@@ -62,17 +67,34 @@ impl<R: Real, const H: usize, const V: usize> WithSimd for Multiply<'_, '_, R, H
                 & (last * step < v[0].len().min(v[V - 1].len()))
                 & (rows <= outs[0].len().min(outs[V - 1].len()))
         );
-        let mut sums = [[R::zero().splat(simd); H]; V];
-        for j in 0..columns {
-            // SAFETY: the assertion covers the last column, and a register is plain data.
-            let column: [R::Lanes<S>; H] =
-                unsafe { entries.as_ptr().add(j * height).cast::<[_; H]>().read_unaligned() };
-            for part in 0..V {
-                // SAFETY: it covers the last component too.
-                let factor = unsafe { *v[part].as_ptr().add(j * step) }.splat(simd);
-                for i in 0..H {
-                    sums[part][i] = R::lanes_mul_add(simd, column[i], factor, sums[part][i]);
+        let [mut sums, mut others] = [[[R::zero().splat(simd); H]; V]; 2];
+        macro_rules! add_column {
+            ($sums:ident, $j:expr) => {{
+                // SAFETY: the assertion covers the last column, and a register is plain data.
+                let column: [R::Lanes<S>; H] =
+                    unsafe { entries.as_ptr().add($j * height).cast::<[_; H]>().read_unaligned() };
+                for part in 0..V {
+                    // SAFETY: it covers the last component too.
+                    let factor = unsafe { *v[part].as_ptr().add($j * step) }.splat(simd);
+                    for i in 0..H {
+                        $sums[part][i] = R::lanes_mul_add(simd, column[i], factor, $sums[part][i]);
+                    }
                 }
+            }};
+        }
+        for j in 0..columns / Self::WAYS {
+            add_column!(sums, Self::WAYS * j);
+            if const { Self::WAYS == 2 } {
+                add_column!(others, 2 * j + 1);
+            }
+        }
+        if const { Self::WAYS == 2 } {
+            if columns % 2 == 1 {
+                add_column!(sums, last);
+            }
+            let one = R::one().splat(simd);
+            for (sum, other) in sums.as_flattened_mut().iter_mut().zip(others.as_flattened()) {
+                *sum = R::lanes_mul_add(simd, one, *other, *sum);
             }
         }
         let weight = weight.splat(simd);
