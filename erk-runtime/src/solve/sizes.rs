@@ -23,6 +23,12 @@ struct Size {
     tables: Option<Arc<Tables>>,
 }
 
+impl Size {
+    fn is_formed(&self, h: f64) -> bool {
+        self.h == h && self.until_formed <= 0.0
+    }
+}
+
 pub(super) struct Sizes {
     cache: Arc<Cache>,
     functions: Arc<[Function]>,
@@ -65,17 +71,16 @@ impl Sizes {
         h: f64,
         steps: usize,
     ) -> Option<&Tables> {
-        if !self.is_settled(h) {
+        if !self.recent.last().is_some_and(|size| size.is_formed(h) && size.tables.is_some()) {
             self.prepare(system, h, steps);
         }
         self.recent.last()?.tables.as_deref()
     }
 
-    /// Whether `h` is the size in use, and no count of its steps could change its tables.
+    /// Whether `h` has been used, and no count of its steps could change its tables.
     #[inline]
     pub fn is_settled(&self, h: f64) -> bool {
-        let formed = |size: &Size| size.h == h && size.until_formed <= 0.0 && size.tables.is_some();
-        self.recent.last().is_some_and(formed)
+        self.recent.iter().rev().any(|size| size.is_formed(h))
     }
 
     fn prepare<T: Scalar>(&mut self, system: &mut dyn System<T>, h: f64, steps: usize) {

@@ -161,10 +161,10 @@ impl Series {
         let (weights, entries) = room.split_at_mut((degree + 1) * count);
         for (index, function) in functions.iter().enumerate() {
             for phi in &*function.terms {
-                let mut power = phi.weight;
+                let (mut power, t) = (phi.weight, phi.node * step);
                 for (j, inverse) in INVERSE_FACTORIALS[phi.k..][..=degree].iter().enumerate() {
                     weights[j * count + index] += power * inverse;
-                    power *= phi.node * step;
+                    power *= t;
                 }
             }
         }
