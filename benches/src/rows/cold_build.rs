@@ -1,9 +1,10 @@
 //! A new user's first release build, on two cores, against that of a crate with nalgebra alone.
-//! Each takes about a minute, so there is one sample. Downloads are left out.
+//! They take turns three times. Downloads are left out.
 
 use anyhow::Result;
 
 use crate::bench::Bench;
+use crate::race::median;
 use crate::report::{Target, Verdict, duration};
 use crate::scratch::{self, Scratch};
 
@@ -33,8 +34,9 @@ pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
     let user = Scratch::with_erk(bench.directory.join("cold-erk"))?;
     plain.write_main(WITH_NALGEBRA)?;
     user.write_main(WITH_ERK)?;
-    let floor = rebuild("nalgebra alone", &plain, &[])?;
-    let whole = rebuild("erk", &user, &[])?;
+    let turn = |_| Ok((rebuild("nalgebra alone", &plain, &[])?, rebuild("erk", &user, &[])?));
+    let (floors, wholes) = (0..3).map(turn).collect::<Result<(Vec<_>, Vec<_>)>>()?;
+    let (floor, whole) = (median(floors), median(wholes));
     // The crate `erk` holds the catalogue and little else, so its time bounds the catalogue's.
     let catalogue = rebuild("the catalogue", &user, &["--package=erk"])?;
     Ok(vec![
