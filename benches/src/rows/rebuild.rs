@@ -41,12 +41,14 @@ pub fn run(bench: &Bench) -> Result<Vec<Verdict>> {
     let rebuilds = edit("erk", &user, WITH_ERK)? / edit("nalgebra", &plain, WITH_NALGEBRA)?;
 
     scratch::run(&mut user.cargo(&["build"]))?;
-    let mut runs = [0.0; 2];
-    for (seconds, profile) in runs.iter_mut().zip(["debug", "release"]) {
-        let run = |_| Ok(scratch::run(&mut Command::new(user.program(profile)))?.0);
-        *seconds = median((0..3).map(run).collect::<Result<_>>()?);
-        println!("    {profile:<16}{:>9}", duration(*seconds));
-    }
+    let time = |profile| anyhow::Ok(scratch::run(&mut Command::new(user.program(profile)))?.0);
+    let turn = |_| Ok((time("debug")?, time("release")?));
+    let (debug, release) = (0..5).map(turn).collect::<Result<(Vec<_>, Vec<_>)>>()?;
+    let runs = [("debug", debug), ("release", release)].map(|(profile, times)| {
+        let seconds = median(times);
+        println!("    {profile:<16}{:>9}", duration(seconds));
+        seconds
+    });
     Ok(vec![
         Verdict::new("a rebuild, against nalgebra's", Some(rebuilds), Target::Within(1.5)),
         Verdict::new("a debug run, against release", Some(runs[0] / runs[1]), Target::Within(5.0)),

@@ -8,8 +8,9 @@ use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_read_una
 use num_traits::Float;
 use pulp::{Simd, WithSimd};
 
+use super::bits::flush;
 use super::buffer::Buffer;
-use super::diagonal::{flush, join_parts};
+use super::diagonal::join_parts;
 use super::isa::Isa;
 use super::prefetch::prefetch;
 use super::threads;

@@ -1,15 +1,15 @@
 //! A whole stage for a diagonal M in one pass: Σ weight·diagonal·v, component by component.
 
 use bytemuck::{Zeroable, bytes_of_mut, cast, cast_slice, cast_slice_mut};
-use num_traits::Float;
 use pulp::Simd;
 
+use super::bits::flush;
 use super::buffer::{Buffer, LINE};
 use super::combine::add_multiple;
 use super::prefetch::prefetch;
 use super::sweep::{Block, Formula, Reals, sweep};
 use crate::precompiled::precompiled;
-use crate::scalar::{Element, Real, Scalar, real};
+use crate::scalar::{Element, Scalar, real};
 use crate::term::{I, PerTerm, Term};
 
 /// The bytes of a vector beyond which a stage leaves L2, and how far ahead it is then asked for.
@@ -218,19 +218,6 @@ pub(super) fn join_parts<T: Scalar, S: Simd>(
         *bits = simd.select_u32s(kept, cast_slice(&lanes)[i], *bits);
     }
     joined[0]
-}
-
-/// Replaces subnormal numbers by zero, and keeps NaN.
-#[inline(always)]
-pub(super) fn flush<R: Real, S: Simd>(simd: S, lanes: R::Lanes<S>) -> R::Lanes<S> {
-    let least = Element::splat(<R as Float>::min_positive_value(), simd);
-    if size_of::<R>() == size_of::<f64>() {
-        let tiny = simd.less_than_f64s(simd.abs_f64s(cast(lanes)), cast(least));
-        cast(simd.select_f64s(tiny, Zeroable::zeroed(), cast(lanes)))
-    } else {
-        let tiny = simd.less_than_f32s(simd.abs_f32s(cast(lanes)), cast(least));
-        cast(simd.select_f32s(tiny, Zeroable::zeroed(), cast(lanes)))
-    }
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
+use super::bits::flush;
 use super::{Buffer, Shape, Square, threads};
 
 /// A tile of the result is up to this many registers high and 6 columns wide. Twelve sums hide the
@@ -239,12 +240,10 @@ impl<const STEP: usize> Multiply<'_, STEP> {
                 add(simd, &mut tile, weight, &term.reals[self.start + at..], stride);
             }
         }
-        let (zero, least) = (simd.splat_f64s(0.0), simd.splat_f64s(f64::MIN_POSITIVE));
         for (j, sums) in tile.iter().enumerate() {
             let out = cast_slice_mut(&mut self.out[at + j * stride..][..H * S::F64_LANES]);
             for i in 0..H {
-                let subnormal = simd.less_than_f64s(simd.abs_f64s(sums[i]), least);
-                out[i] = simd.select_f64s(subnormal, zero, sums[i]);
+                out[i] = flush::<f64, S>(simd, sums[i]);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The loops that the time goes into. Those that a user's crate calls are compiled here, once for
 //! each scalar type.
 
+mod bits;
 mod blocks;
 mod buffer;
 mod combine;

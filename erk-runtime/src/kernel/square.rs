@@ -5,6 +5,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use pulp::{Simd, WithSimd};
 
+use super::bits::abs;
 use super::buffer::Buffer;
 use super::combine::add_up;
 use super::isa::Isa;
@@ -189,7 +190,7 @@ impl WithSimd for Norm<'_> {
         for column in self.0.reals.chunks(self.0.shape.stride()) {
             let mut sum = simd.splat_f64s(0.0);
             for &x in cast_slice(column) {
-                sum = simd.add_f64s(sum, simd.abs_f64s(x));
+                sum = simd.add_f64s(sum, abs::<f64, S>(simd, x));
             }
             norm = norm.max(simd.reduce_sum_f64s(sum));
         }

@@ -21,6 +21,22 @@ pub(super) struct Places<'a> {
     pub stride: usize,
 }
 
+/// Does `$work` for each of `$count` fields. One field needs no loop, even in a debug build.
+macro_rules! each {
+    ($j:ident < $count:ident => $work:expr) => {
+        if const { $count == 1 } {
+            let $j = 0;
+            $work;
+        } else {
+            let mut $j = 0;
+            while $j < $count {
+                $work;
+                $j += 1;
+            }
+        }
+    };
+}
+
 /// Fills the `L` lines of `results` by `map` from the `K` lines of `values`.
 ///
 /// It counts and indexes by hand, since in a debug build an iterator costs several calls a value.
@@ -39,23 +55,17 @@ pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize
             let (len, parts) = (along.len(), size_of::<T>() / size_of::<T::Real>());
             let mut from: [&[T]; K] = [&[]; K];
             let mut to: [&mut [T]; L] = std::array::from_fn(|_| Default::default());
-            let mut j = 0;
-            while j < K {
-                from[j] = &cast_slice(&values[j * stride..][..len * parts])[..len];
-                j += 1;
-            }
+            each!(j < K => from[j] = &cast_slice(&values[j * stride..][..len * parts])[..len]);
             let mut rest = results;
-            j = 0;
-            while j < L {
+            for to in &mut to {
                 let line;
                 (line, rest) = rest.split_at_mut(stride);
-                to[j] = &mut cast_slice_mut(&mut line[..len * parts])[..len];
-                j += 1;
+                *to = &mut cast_slice_mut(&mut line[..len * parts])[..len];
             }
-            let (mut u, mut i) = ([T::zero(); K], 0);
+            let (origin, mut u, mut i) = ([0.0; D], [T::zero(); K], 0);
             while i < len {
                 // Nothing here can panic, so it costs a map that ignores x nothing.
-                let mut x = [0.0; D];
+                let mut x = origin;
                 if D > 1 && i & mask < columns {
                     let at = &across[i & mask];
                     (x[0], x[D / 2], x[D - 1]) = (at[0], at[D / 2], at[D - 1]);
@@ -68,17 +78,9 @@ pub(super) fn map_line<T: Scalar, const D: usize, const K: usize, const L: usize
                 } else {
                     x[D / 2] = along[i];
                 }
-                j = 0;
-                while j < K {
-                    u[j] = from[j][i];
-                    j += 1;
-                }
+                each!(j < K => u[j] = from[j][i]);
                 let result = map(t, x, u);
-                j = 0;
-                while j < L {
-                    to[j][i] = result[j];
-                    j += 1;
-                }
+                each!(j < L => to[j][i] = result[j]);
                 i += 1;
             }
         },
