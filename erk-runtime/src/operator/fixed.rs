@@ -73,15 +73,11 @@ impl<T: Scalar> AnySize<T> {
         let mut plain = vec![T::zero(); functions.len() * n * n];
         self.dense.form_each(functions, h, &mut |index, table, floor| {
             let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
-            let matrix = &mut plain[index * n * n..][..n * n];
-            for (j, column) in table.columns().enumerate() {
-                let to = matrix[j * n..].iter_mut();
-                if T::COMPLEX && table.shape().parts == 2 {
-                    let entry = |&[re, im]: &[f64; 2]| Complex::new(kept(re), kept(im));
-                    to.zip(column.as_chunks().0).for_each(|(to, z)| *to = T::narrow(entry(z)));
-                } else {
-                    to.zip(column).for_each(|(to, &x)| *to = T::narrow(kept(x).into()));
-                }
+            let (entry, mut i, mut j) = (table.entries(), 0, 0);
+            for to in &mut plain[index * n * n..][..n * n] {
+                let z = entry(i, j);
+                *to = T::narrow(Complex::new(kept(z.re), kept(z.im)));
+                (i, j) = if i + 1 < n { (i + 1, j) } else { (0, j + 1) };
             }
         })?;
         Ok(Tables { plain, packed: Vec::new() })
