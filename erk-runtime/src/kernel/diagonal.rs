@@ -226,6 +226,7 @@ mod tests {
 
     use super::*;
     use crate::kernel::sweep::testing::{check, sample, sizes};
+    use crate::scalar::Real;
 
     fn check_stage<T: Scalar>(
         diagonals: &Diagonals<T>,
