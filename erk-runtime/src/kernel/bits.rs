@@ -10,8 +10,11 @@ use crate::scalar::{Element, Real};
 /// |x| in each lane.
 #[inline(always)]
 pub(super) fn abs<R: Real, S: Simd>(simd: S, lanes: R::Lanes<S>) -> R::Lanes<S> {
-    let sign = cast(Element::splat(-R::zero(), simd));
-    cast(simd.and_u32s(simd.not_u32s(sign), cast(lanes)))
+    if size_of::<R>() == size_of::<f64>() {
+        cast(simd.and_u64s(simd.splat_u64s(u64::MAX >> 1), cast(lanes)))
+    } else {
+        cast(simd.and_u32s(simd.splat_u32s(u32::MAX >> 1), cast(lanes)))
+    }
 }
 
 /// Replaces subnormal numbers by zero, and keeps NaN.
