@@ -73,6 +73,7 @@ impl<T: Scalar> AnySize<T> {
         let mut plain = vec![T::zero(); functions.len() * n * n];
         self.dense.form_each(functions, h, &mut |index, table, floor| {
             let kept = |x: f64| if x.abs() < floor { 0.0 } else { x };
+            // One flat loop: for a tiny M, entering an inner one costs more than its entries.
             let (entry, mut i, mut j) = (table.entries(), 0, 0);
             for to in &mut plain[index * n * n..][..n * n] {
                 let z = entry(i, j);

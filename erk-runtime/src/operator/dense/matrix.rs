@@ -145,6 +145,7 @@ impl Clone for Kept {
 /// The size below which the products of a table's entry would be subnormal, and slow. It shrinks
 /// with the diagonal, so that a mode that is itself tiny keeps its digits.
 fn negligible<T: Scalar>(table: &Square) -> f64 {
+    // Not by `Square::entry`: a tiny M has dozens of functions, and each set-up does this for all.
     let mut least = 1.0;
     for (j, column) in table.columns().enumerate() {
         let size = match table.shape().parts {
